@@ -10,8 +10,8 @@ export default {
           "Program > *"(node) {
             if (!node.type.endsWith("Declaration")) context.report({ node, message });
           },
-          ":function": () => void functionDepth++,
-          ":function:exit": () => void functionDepth--,
+          ":function": () => functionDepth++,
+          ":function:exit": () => functionDepth--,
           AwaitExpression(node) {
             if (functionDepth === 0) context.report({ node, message });
           },

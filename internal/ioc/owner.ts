@@ -1,0 +1,105 @@
+/** What an owner must know of a build in order to close things dependents first. */
+export interface Owned {
+  readonly label: string;
+  readonly dependencies: readonly Owned[] | undefined;
+}
+
+/** Disposables that have an owner. A getter that only passes one on, as an alias does, must not close it. */
+const claimed = new WeakSet<object>();
+
+/** How to dispose of `value`, unless it is no disposable or has an owner already. */
+export function claimDisposer(value: unknown): (() => unknown) | undefined {
+  if ((typeof value !== "object" && typeof value !== "function") || value === null) return undefined;
+  const dispose = (value as Partial<AsyncDisposable>)[Symbol.asyncDispose] ?? (value as Disposable)[Symbol.dispose];
+  if (dispose === undefined || claimed.has(value)) return undefined;
+  claimed.add(value);
+  return () => claimed.delete(value) && dispose.call(value);
+}
+
+/** One run of closing: its steps go one at a time under a shared deadline, and their failures are collected. */
+export class Closing {
+  /** The step that is being waited for. */
+  current: (() => string) | undefined;
+  readonly #deadline: number;
+  readonly #errors: unknown[] = [];
+  readonly #summary: string[] = [];
+
+  constructor(private readonly timeoutMs: number) {
+    this.#deadline = performance.now() + timeoutMs;
+  }
+
+  /** Past the deadline a step still gets a moment, so that one hang does not leave all the rest open. */
+  async step(label: () => string, work: () => unknown): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    this.current = label;
+    try {
+      await new Promise((resolve, reject) => {
+        const hang = (): void => reject(new Error(`still pending after ${this.timeoutMs} ms`));
+        timer = setTimeout(hang, Math.max(this.#deadline - performance.now(), 100));
+        Promise.resolve(work()).then(resolve, reject);
+      });
+    } catch (error) {
+      this.#errors.push(error);
+      this.#summary.push(`${label()}: ${error instanceof Error ? error.message : String(error)}`);
+    }
+    clearTimeout(timer);
+    this.current = undefined;
+  }
+
+  /** Throws every failure together, after the `earlier` ones that led to closing. */
+  report(...earlier: unknown[]): void {
+    if (this.#errors.length === 0) return;
+    throw new AggregateError([...earlier, ...this.#errors], `Closing failed. ${this.#summary.join("; ")}`);
+  }
+}
+
+/** The provider or a scope, as the holder of instances that must be closed. */
+export class Owner {
+  closed = false;
+  /** While above zero, even a warm getter must look at who is calling. Used on the provider's owner only. */
+  watchers = 0;
+  #closers: Map<Owned, () => unknown> | undefined;
+  #arriving: Map<Owned, Promise<unknown>> | undefined;
+
+  get isEmpty(): boolean {
+    return !this.#closers?.size && !this.#arriving?.size;
+  }
+
+  expect(build: Owned, instance: Promise<unknown>): void {
+    (this.#arriving ??= new Map()).set(build, instance);
+  }
+
+  arrived(build: Owned): void {
+    this.#arriving?.delete(build);
+  }
+
+  adopt(build: Owned, close: () => unknown): void {
+    (this.#closers ??= new Map()).set(build, close);
+  }
+
+  /** Waits for builds under way, then closes dependents before their dependencies, otherwise newest first. */
+  async closeAll(closing: Closing): Promise<void> {
+    while (!this.isEmpty) {
+      for (const [build, instance] of this.#arriving ?? []) {
+        await closing.step(
+          () => `building ${build.label}`,
+          () => instance.catch(() => {}), // Its callers have been told.
+        );
+        this.arrived(build);
+      }
+      for (const build of dependenciesFirst(this.#closers?.keys() ?? []).reverse()) {
+        const close = this.#closers?.get(build);
+        if (close && this.#closers?.delete(build)) await closing.step(() => build.label, close);
+      }
+    }
+    this.closed = true;
+  }
+}
+
+function dependenciesFirst(builds: Iterable<Owned>, seen = new Set<Owned>(), order: Owned[] = []): Owned[] {
+  for (const build of builds) {
+    if (seen.has(build)) continue;
+    dependenciesFirst(build.dependencies ?? [], seen.add(build), order).push(build);
+  }
+  return order;
+}
