@@ -1,0 +1,95 @@
+import { describe, expect, test } from "vitest";
+import { readConfigInto } from "../config/index.ts";
+import { CacheBench, HeldLoader, tagged } from "./cache.testing.ts";
+import { CacheConfig, cacheSchema } from "./config.ts";
+import { describeContract } from "./contract.testing.ts";
+import { JsonCache } from "./json-cache.ts";
+import { openCache } from "./open-cache.ts";
+import { openSharedRedis } from "./shared-redis.ts";
+
+describe("memory:", () => describeContract("private", () => "memory:"));
+describe("none:", () => describeContract("none", () => "none:"));
+
+const read = (values = {}) => readConfigInto(new CacheConfig(), cacheSchema, [values]);
+
+test("the defaults need no Redis", async () => {
+  expect(read()).toMatchObject({ url: "memory:", prefix: "app", lifetimeMs: 60_000, graceMs: 0 });
+  expect(await openSharedRedis(read(), console)).toBeUndefined();
+});
+
+test.each(["none:", "file:///var/cache", "file:./cache", "redis://127.0.0.1/2", "rediss://:pw@127.0.0.1"])(
+  "CACHE_URL may be %s",
+  (url) => expect(read({ CACHE_URL: url }).url).toBe(url),
+);
+
+test("memory drops the least recently used entry", async () => {
+  const cache = await new CacheBench().open({ maxMemoryBytes: 6000 });
+  for (const key of ["a", "b", "a", "c"]) await cache.get(key, () => key.repeat(1000));
+  expect(await cache.get("a", () => "miss")).toBe("a".repeat(1000));
+  expect(await cache.get("b", () => "miss")).toBe("miss");
+});
+
+test("an oversized value is returned but not stored, with one warning a minute", async () => {
+  const bench = new CacheBench();
+  const cache = await bench.open({ maxEntryBytes: 3 });
+  for (const value of ["éé", "four"]) expect(await cache.get("key", () => value)).toBe(value);
+  expect(bench.warnings).toMatchObject([{ reason: expect.stringContaining("CACHE_MAX_ENTRY_BYTES") }]);
+});
+
+test("a purge of another key does not split a load", async () => {
+  const cache = await new CacheBench().open();
+  const held = new HeldLoader();
+  const first = cache.get("key", held.load);
+  await cache.purge("other");
+  const second = cache.get("key", held.load);
+  await new Promise(setImmediate);
+  held.finish("value");
+  expect([await first, await second, held.calls]).toEqual(["value", "value", 1]);
+});
+
+test("a miss after the grace joins the refresh that is still running", async () => {
+  const bench = new CacheBench();
+  const cache = await bench.open({ graceMs: 1 });
+  const held = new HeldLoader();
+  await cache.get("key", () => "old");
+  bench.now += 60_000;
+  await cache.get("key", held.load);
+  bench.now += 1;
+  const late = cache.get("key", held.load);
+  await new Promise(setImmediate);
+  held.finish("new");
+  expect([await late, held.calls]).toEqual(["new", 1]);
+});
+
+test("a refresh refused at shutdown leaves the old value in use", async () => {
+  const cache = await openCache("test", read({ CACHE_LIFETIME: "0s", CACHE_GRACE: "1m" }), {
+    clock: { now: () => new Date(0) },
+    logger: { warn() {} },
+    background: { runInBackground: () => Promise.reject(new Error("closed")) },
+  });
+  for (const value of ["old", "new", "newer"]) expect(await cache.get("key", () => value)).toBe("old");
+});
+
+test("mistakes are named", async () => {
+  const bench = new CacheBench();
+  const cache = await bench.open();
+  await expect(cache.get("key", () => 1 as never)).rejects.toThrow("returned number. Return a string");
+  await expect(cache.get("key", (entry) => String((entry.lifetimeMs = NaN)))).rejects.toThrow("lifetimeMs at NaN");
+  await expect(cache.get("key", tagged("", ...Array(101).fill("tag")))).rejects.toThrow("at most 100");
+  await expect(bench.open({}, "../up")).rejects.toThrow('The cache name "../up" is not usable');
+  await expect(bench.open({ prefix: "a*" })).rejects.toThrow('CACHE_PREFIX "a*" is not usable');
+});
+
+test("JsonCache hands out copies, keeps null and refuses undefined", async () => {
+  const cache = new JsonCache<number[] | null | undefined>(await new CacheBench().open());
+  (await cache.get("list", () => [1]))?.push(2);
+  expect(await cache.get("list", () => [])).toEqual([1]);
+  await cache.purge("list");
+  await cache.get("list", () => null);
+  expect(await cache.get("list", () => [])).toBeNull();
+  await expect(cache.get("nothing", () => undefined)).rejects.toThrow("Return null");
+});
+
+test.each(["redis:", "redis://:secret@/0", "redis://127.0.0.1/cars"])("%s is refused without being quoted", (url) =>
+  expect(openSharedRedis(read({ CACHE_URL: url }), console)).rejects.toThrow("CACHE_URL names no Redis. Write"),
+);

@@ -1,0 +1,210 @@
+import type { Clock } from "../app/clock.ts";
+import { AppError, quote } from "../app/errors.ts";
+import { type Backend, type CacheLogger, digest, type Entry, type Stamp } from "./backend.ts";
+import type { CacheConfig } from "./config.ts";
+
+/** Starts as the cache's defaults. The loader may change it. */
+export interface EntryPolicy {
+  /** How long the value is fresh, from the end of the load. */
+  lifetimeMs: number;
+  /** How long after that it is still returned, while a refresh runs. With both 0 it is not stored. */
+  graceMs: number;
+  tags: string[];
+}
+
+export type Loader<T> = (entry: EntryPolicy) => T | Promise<T>;
+
+export interface CacheServices {
+  clock: Clock;
+  logger: CacheLogger;
+  background: { runInBackground(name: string, work: () => unknown): Promise<void> };
+}
+
+/** Every purge of a tag also records this subject, because a load's tags are unknown until it ends. */
+const anyTag = "any-tag";
+const mostTags = 100;
+const longestMs = 10 * 365 * 24 * 3_600_000;
+const warnEveryMs = 60_000;
+
+/**
+ * A cache of strings. Each entry carries the stamp that the purge log had before its load began, and is checked against
+ * the log when it is read. So no write, however late and from whichever process, can undo a purge.
+ */
+export class Cache {
+  readonly #lookups = new Map<string, Promise<string>>();
+  readonly #refreshes = new Map<string, Promise<string>>();
+  #purges = 0;
+  #failedPurges = 0;
+  #repairedPurges = 0;
+  #repair: Promise<void> | undefined;
+  #quietUntil = 0;
+
+  constructor(
+    private readonly name: string,
+    private readonly backend: Backend,
+    private readonly config: CacheConfig,
+    private readonly services: CacheServices,
+  ) {}
+
+  /** Concurrent calls for a key share one load, and its error. A back end that fails counts as a miss. */
+  async get(key: string, loader: Loader<string>): Promise<string> {
+    const id = digest(`key:${key}`);
+    const stamp = await this.#tolerate(async () => {
+      await this.#repairFailedPurges();
+      return this.backend.lastPurge([id, anyTag]);
+    });
+    // Calls share work only when no purge that could concern them lies between them.
+    const flight = stamp ? `${id} ${stamp.epoch} ${stamp.position}` : `${id} away ${this.#purges}`;
+    return share(this.#lookups, flight, async () =>
+      stamp ? this.#lookUp(flight, id, stamp, loader) : (await this.#load(loader)).value,
+    );
+  }
+
+  /** Like `purgeTag` and `flush`, rejects as "unavailable" when the back end fails; a flush then follows on its return. */
+  purge(key: string): Promise<void> {
+    const id = digest(`key:${key}`);
+    return this.#purge(async () => {
+      await this.backend.recordPurge([id]);
+      await this.backend.remove(id);
+    });
+  }
+
+  purgeTag(tag: string): Promise<void> {
+    return this.#purge(() => this.backend.recordPurge([digest(`tag:${tag}`), anyTag]));
+  }
+
+  flush(): Promise<void> {
+    return this.#purge(async () => {
+      await this.backend.startEpoch();
+      await this.backend.removeAll();
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.#tolerate(() => this.#repairFailedPurges());
+    await this.backend.close();
+  }
+
+  async #lookUp(flight: string, id: string, stamp: Stamp, loader: Loader<string>): Promise<string> {
+    // Taken before the read, so that a refresh that ends during the read is not repeated.
+    const refresh = this.#refreshes.get(flight);
+    const entry = await this.#tolerate(() => this.#read(id, stamp));
+    const now = this.#now();
+    if (!entry || now >= entry.usableUntil) return refresh ?? this.#loadAndStore(id, stamp, loader);
+
+    if (now >= entry.freshUntil && !refresh) {
+      share(this.#refreshes, flight, () => this.#refresh(id, stamp, loader)).catch((err: unknown) =>
+        this.services.logger.warn({ cache: this.name, err }, "A cache refresh failed; the old value stays in use"),
+      );
+    }
+    return entry.value;
+  }
+
+  async #read(id: string, latest: Stamp): Promise<Entry | undefined> {
+    const entry = await this.backend.read(id);
+    return entry && (covers(entry.stamp, latest) || (await this.#isUnpurged(id, entry))) ? entry : undefined;
+  }
+
+  async #isUnpurged(id: string, entry: Entry): Promise<boolean> {
+    return covers(entry.stamp, await this.backend.lastPurge([id, ...entry.tags]));
+  }
+
+  async #refresh(id: string, stamp: Stamp, loader: Loader<string>): Promise<string> {
+    let value = "";
+    await this.services.background.runInBackground(`refresh cache ${this.name}`, async () => {
+      value = await this.#loadAndStore(id, stamp, loader);
+    });
+    return value;
+  }
+
+  async #loadAndStore(id: string, stamp: Stamp, loader: Loader<string>): Promise<string> {
+    const { value, lifetimeMs, graceMs, tags } = await this.#load(loader);
+    if (lifetimeMs + graceMs === 0) return value;
+
+    await this.#tolerate(async () => {
+      if (Buffer.byteLength(value) > this.config.maxEntryBytes) {
+        throw new Error(
+          `A value is over CACHE_MAX_ENTRY_BYTES (${this.config.maxEntryBytes}). Raise it or cache less.`,
+        );
+      }
+      const freshUntil = this.#now() + lifetimeMs;
+      const subjects = tags.map((tag) => digest(`tag:${tag}`));
+      const entry = { value, tags: subjects, stamp, freshUntil, usableUntil: freshUntil + graceMs };
+      // Readers would refuse a purged entry anyway; this keeps it from replacing a good one.
+      if (await this.#isUnpurged(id, entry)) await this.backend.write(id, entry, lifetimeMs + graceMs);
+    });
+    return value;
+  }
+
+  async #load(loader: Loader<string>): Promise<EntryPolicy & { value: string }> {
+    const policy: EntryPolicy = { lifetimeMs: this.config.lifetimeMs, graceMs: this.config.graceMs, tags: [] };
+    const value = await loader(policy);
+    const mistake = findMistake(value, policy);
+    if (mistake) throw new Error(`A loader of the cache ${quote(this.name)} ${mistake}`);
+    return { ...policy, value };
+  }
+
+  async #purge(work: () => Promise<void>): Promise<void> {
+    try {
+      await this.#repairFailedPurges();
+      await work();
+    } catch (cause) {
+      this.#failedPurges++;
+      const sentence = `The cache ${quote(this.name)} could not be purged. Try again when its back end has returned.`;
+      throw new AppError("unavailable", sentence, { cause: messageOf(cause) });
+    } finally {
+      this.#purges++;
+    }
+  }
+
+  /** One new epoch stands in for any number of purges that the back end missed. */
+  async #repairFailedPurges(): Promise<void> {
+    while (this.#repairedPurges < this.#failedPurges) {
+      const failed = this.#failedPurges;
+      await (this.#repair ??= this.backend
+        .startEpoch()
+        .then(() => void (this.#repairedPurges = failed))
+        .finally(() => (this.#repair = undefined)));
+    }
+  }
+
+  async #tolerate<T>(work: () => Promise<T>): Promise<T | undefined> {
+    try {
+      return await work();
+    } catch (error) {
+      if (this.#now() >= this.#quietUntil) {
+        this.#quietUntil = this.#now() + warnEveryMs;
+        this.services.logger.warn({ cache: this.name, reason: messageOf(error) }, "The cache was bypassed");
+      }
+      return undefined;
+    }
+  }
+
+  #now(): number {
+    return this.services.clock.now().getTime();
+  }
+}
+
+function covers(stamp: Stamp, purge: Stamp): boolean {
+  return stamp.epoch === purge.epoch && stamp.position >= purge.position;
+}
+
+function share(running: Map<string, Promise<string>>, flight: string, start: () => Promise<string>): Promise<string> {
+  const work = running.get(flight) ?? start().finally(() => running.delete(flight));
+  running.set(flight, work);
+  return work;
+}
+
+function findMistake(value: unknown, { lifetimeMs, graceMs, tags }: EntryPolicy): string | undefined {
+  if (typeof value !== "string") return `returned ${typeof value}. Return a string, or use JsonCache.`;
+  if (tags.length > mostTags) return `set ${tags.length} tags. Set at most ${mostTags}.`;
+  for (const [name, ms] of Object.entries({ lifetimeMs, graceMs })) {
+    if (!(Number.isFinite(ms) && ms >= 0 && ms <= longestMs)) return `left ${name} at ${ms}. Use 0 to ten years.`;
+  }
+  return undefined;
+}
+
+/** A back end's error can hold the command that failed, and with it a cached value or a password. */
+function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,123 @@
+import { once } from "node:events";
+import { type AddressInfo, createServer } from "node:net";
+import { inspect } from "node:util";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { CacheBench, HeldLoader, tagged } from "./cache.testing.ts";
+import { describeContract } from "./contract.testing.ts";
+import { connectRedis } from "./redis-connection.ts";
+import { startRedis, type TestRedis } from "./redis-server.testing.ts";
+
+let server: TestRedis;
+beforeAll(async () => void (server = await startRedis()));
+afterAll(() => server.stop());
+
+const eventually = (check: () => unknown) => vi.waitFor(check, { timeout: 15_000 });
+
+async function connect(url = server.url) {
+  const warn = vi.fn();
+  const redis = await connectRedis(url, { warn });
+  onTestFinished(() => redis.disconnect());
+  return { redis, warn };
+}
+
+async function startOwnRedis() {
+  const own = await startRedis();
+  onTestFinished(() => own.stop());
+  return own;
+}
+
+describe("redis:", () => describeContract("shared", () => server.url));
+
+test("entries expire in Redis, and a flush leaves foreign keys", async () => {
+  const { redis } = await connect();
+  const bench = new CacheBench(server.url);
+  const cache = await bench.open();
+  await redis.set(`${bench.prefix}:foreign`, "kept");
+  await cache.get("key", () => "value");
+  const [key = ""] = await redis.keys(`${bench.prefix}:cache:test:entry:*`);
+  expect(await redis.pttl(key)).toBeGreaterThan(0);
+  await cache.flush();
+  expect(await redis.keys(`${bench.prefix}:*`)).toEqual([`${bench.prefix}:foreign`]);
+});
+
+test("an evicted purge log revives nothing", async () => {
+  const { redis } = await connect();
+  const bench = new CacheBench(server.url);
+  const cache = await bench.open();
+  await cache.get("key", tagged("old", "tag"));
+  await cache.purgeTag("tag");
+  expect(await redis.del(`${bench.prefix}:cache:test:purges`)).toBe(1);
+  expect(await cache.get("key", () => "new")).toBe("new");
+});
+
+test("while Redis is away, gets share a load, but not across a purge; caching resumes by itself", async () => {
+  const own = await startOwnRedis();
+  await own.stop();
+  const cache = await new CacheBench(own.url).open();
+  const held = new HeldLoader();
+  const early = Promise.all([cache.get("key", held.load), cache.get("key", held.load)]);
+  await held.started;
+  await expect(cache.purge("key")).rejects.toMatchObject({ code: "unavailable" });
+  expect(await cache.get("key", () => "new")).toBe("new");
+  held.finish("old");
+  expect([await early, held.calls]).toEqual([["old", "old"], 1]);
+
+  await own.start();
+  await eventually(async () => {
+    await cache.get("key", () => "stored");
+    expect(await cache.get("key", () => "miss")).toBe("stored");
+  });
+});
+
+test("a failed purge is made good for every replica", async () => {
+  const own = await startOwnRedis();
+  const { redis } = await connect(own.url);
+  const bench = new CacheBench(own.url);
+  const [cache, replica] = [await bench.open(), await bench.open()];
+  await cache.get("key", tagged("old", "tag"));
+  await redis.acl("SETUSER", "default", "-@write", "-@scripting");
+  await expect(cache.purgeTag("tag")).rejects.toThrow('The cache "test" could not be purged');
+  expect(await cache.get("key", () => "new")).toBe("new");
+  await redis.acl("SETUSER", "default", "+@all");
+  await cache.get("another key", () => "");
+  expect(await replica.get("key", () => "new")).toBe("new");
+});
+
+test("each outage is logged once", async () => {
+  const own = await startOwnRedis();
+  const { redis, warn } = await connect(own.url);
+  for (const outages of [1, 2]) {
+    await own.stop();
+    for (let attempt = 0; attempt < 3; attempt++) await new Promise((resolve) => redis.once("reconnecting", resolve));
+    await expect(redis.ping()).rejects.toThrow();
+    await own.start();
+    await eventually(() => redis.ping());
+    expect(warn).toHaveBeenCalledTimes(outages);
+  }
+});
+
+test("a refused password stays out of the log", async () => {
+  const own = await startOwnRedis();
+  await (await connect(own.url)).redis.config("SET", "requirepass", "right/secret");
+  const bench = new CacheBench(own.url.replace("//", "//:wrong-secret@"));
+  expect(await (await bench.open()).get("key", () => "value")).toBe("value");
+  expect(inspect(bench.warnings, { depth: null })).toContain("WRONGPASS");
+  expect(inspect(bench.warnings, { depth: null })).not.toContain("secret");
+  expect(await (await connect(own.url.replace("//", "//:right%2Fsecret@"))).redis.ping()).toBe("PONG");
+});
+
+test("a server that never answers holds up neither opening nor gets", async () => {
+  const silent = createServer((socket) => socket.on("error", () => {}).resume()).listen(0, "127.0.0.1");
+  await once(silent, "listening");
+  onTestFinished(() => void silent.close());
+  const cache = await new CacheBench(`redis://127.0.0.1:${(silent.address() as AddressInfo).port}`).open();
+  expect(await cache.get("key", () => "value")).toBe("value");
+});
+
+test("a server that stops answering is bypassed", async () => {
+  const own = await startOwnRedis();
+  const cache = await new CacheBench(own.url).open();
+  await cache.get("key", () => "old");
+  await (await connect(own.url)).redis.client("PAUSE", 60_000);
+  expect(await cache.get("key", () => "new")).toBe("new");
+});
