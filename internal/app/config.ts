@@ -1,0 +1,44 @@
+import { field, type Schema } from "../config/index.ts";
+
+export class AppConfig {
+  message!: string;
+  apiKey!: string;
+  timeoutSeconds!: number;
+}
+
+export const appSchema: Schema<AppConfig> = {
+  message: field.string("APP_MESSAGE", { default: "Hello, World!", description: "What the home page says." }),
+  apiKey: field.custom("API_KEY", parseApiKey, {
+    secret: true,
+    standIn: "stand-in",
+    description: "The key that clients send as X-API-KEY. Make one with `openssl rand -hex 32`.",
+  }),
+  timeoutSeconds: field.float("TIMEOUT_SECONDS", {
+    default: 200,
+    min: 0.001,
+    max: 86_400,
+    description: "The longest that a request may take.",
+  }),
+};
+
+const PLACEHOLDER =
+  /^(<.*>|(please|your|my)?\W?_?(change|replace)\W?_?(me|it|this).*|your\W?_?(api|secret|key).*|placeholder|todo|x{3,}|\.{3})$/i;
+
+function parseApiKey(text: string): string {
+  if (PLACEHOLDER.test(text)) throw new Error("a key of your own, not a placeholder");
+  if (!/^[!-~]([ -~]*[!-~])?$/.test(text)) throw new Error("printable ASCII, so that it fits in a header");
+  return text;
+}
+
+const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"] as const;
+
+export class LogConfig {
+  level!: (typeof LOG_LEVELS)[number];
+}
+
+export const logSchema: Schema<LogConfig> = {
+  level: field.enum("LOG_LEVEL", LOG_LEVELS, {
+    default: "info",
+    description: "The least severe level that is logged.",
+  }),
+};

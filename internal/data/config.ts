@@ -1,0 +1,19 @@
+import { field, type Schema } from "../config/index.ts";
+
+export class DatabaseConfig {
+  dsn!: string;
+  retryMs!: number;
+}
+
+export const databaseSchema: Schema<DatabaseConfig> = {
+  dsn: field.dsn("DB_DSN", {
+    protocols: ["sqlite", "postgres", "postgresql"],
+    example: "sqlite:///app.db",
+    standIn: "sqlite::memory:",
+    description: "The database: sqlite:///relative.db, sqlite:////absolute.db or postgres://user:password@host/name.",
+  }),
+  retryMs: field.duration("DB_RETRY_FOR", {
+    default: "10s",
+    description: "How long to keep trying when the database cannot be reached at start.",
+  }),
+};

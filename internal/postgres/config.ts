@@ -1,0 +1,25 @@
+import { field, type Schema } from "../config/index.ts";
+
+export class PostgresConfig {
+  poolSize!: number;
+  connectTimeoutMs!: number;
+  statementTimeoutMs!: number;
+}
+
+export const postgresSchema: Schema<PostgresConfig> = {
+  poolSize: field.unsigned("DB_POOL_SIZE", {
+    default: 10,
+    min: 1,
+    description: "The most PostgreSQL connections that one process opens.",
+  }),
+  connectTimeoutMs: field.duration("DB_CONNECT_TIMEOUT", {
+    default: "3s",
+    min: 1,
+    description: "How long a query waits for a PostgreSQL connection.",
+  }),
+  statementTimeoutMs: field.duration("DB_STATEMENT_TIMEOUT", {
+    default: "15s",
+    min: 1,
+    description: "How long a PostgreSQL statement may run. Migrations are exempt.",
+  }),
+};

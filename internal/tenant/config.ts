@@ -1,0 +1,49 @@
+import { appSchema } from "../app/config.ts";
+import { field, type Schema } from "../config/index.ts";
+
+export class TenantsConfig {
+  names!: readonly string[];
+
+  /** The tenant of whatever names none. */
+  get first(): string {
+    return this.names[0]!;
+  }
+}
+
+export const tenantsSchema: Schema<TenantsConfig> = {
+  names: field.list("TENANTS", {
+    item: matching(/^[a-z0-9]{1,40}$/, "up to 40 lower-case letters and digits"),
+    default: "default",
+    min: 1,
+    description: "The tenants. The first serves requests that name none.",
+  }),
+};
+
+/** One tenant's area: each setting is read under `TENANT_<NAME>_`, and else from its plain name. */
+export class TenantConfig {
+  message!: string;
+  hosts?: readonly string[];
+  pathPrefix?: string;
+}
+
+export const tenantSchema: Schema<TenantConfig> = {
+  message: appSchema.message,
+  hosts: field.list("HOSTS", {
+    item: matching(/^[a-z0-9.-]+$/, "a lower-case host name without a port"),
+    optional: true,
+    inherit: false,
+    description: "Host names that lead to this tenant.",
+  }),
+  pathPrefix: field.custom("PATH_PREFIX", matching(/^\/[\w-]+$/, "one path segment, such as /acme"), {
+    optional: true,
+    inherit: false,
+    description: "A path prefix that leads to this tenant.",
+  }),
+};
+
+function matching(pattern: RegExp, expected: string): (text: string) => string {
+  return (text) => {
+    if (!pattern.test(text)) throw new Error(expected);
+    return text;
+  };
+}

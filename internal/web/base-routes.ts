@@ -1,0 +1,20 @@
+import type { CurrentTenantProvider } from "../tenant/tenant-service.ts";
+import type { Health } from "./health.ts";
+import type { Routes } from "./server.ts";
+
+/** The probes, and a plain home page unless an earlier package has brought one. */
+export function baseRoutes(health: Health, tenants: CurrentTenantProvider): Routes {
+  return async (app) => {
+    const probe = { config: { access: "public", isProbe: true } } as const;
+    app.get("/healthz", probe, () => ({ status: "ok" }));
+    app.get("/readyz", probe, async (_request, reply) => {
+      const { ok } = await health.report();
+      reply.code(ok ? 200 : 503);
+      return { status: ok ? "ok" : "unavailable" };
+    });
+    if (app.hasRoute({ method: "GET", url: "/" })) return;
+    app.get("/", { config: { name: "home", access: "public" } }, async () => {
+      return `${(await tenants.getCurrentTenant()).config.message}\n`;
+    });
+  };
+}

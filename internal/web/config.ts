@@ -1,0 +1,68 @@
+import { field, type Schema } from "../config/index.ts";
+
+/** Another path for a named route, with values for the parameters that this path lacks. */
+export interface RouteAlias {
+  readonly path: string;
+  readonly params?: Readonly<Record<string, string>>;
+}
+
+export class WebServerConfig {
+  host!: string;
+  port!: number;
+  trustedProxies?: readonly string[];
+  corsOrigins?: readonly string[];
+  receiveTimeoutMs!: number;
+  rateLimit!: number;
+  failedAuthLimit!: number;
+  shutdownDelayMs!: number;
+  shutdownTimeoutMs!: number;
+  routes?: Readonly<Record<string, RouteAlias>>;
+}
+
+export const webServerSchema: Schema<WebServerConfig> = {
+  host: field.string("WEB_HOST", { default: "0.0.0.0", description: "Address to listen on." }),
+  port: field.port("WEB_PORT", { default: 8080, aliases: ["PORT"], description: "Port to listen on; 0 picks one." }),
+  trustedProxies: field.list("WEB_TRUSTED_PROXIES", {
+    optional: true,
+    description: "Addresses or CIDR ranges of the proxies whose X-Forwarded-* headers are believed.",
+  }),
+  corsOrigins: field.list("WEB_CORS_ORIGINS", {
+    optional: true,
+    description: "Origins whose pages may call the API, or * for all.",
+  }),
+  receiveTimeoutMs: field.duration("WEB_RECEIVE_TIMEOUT", {
+    default: "30s",
+    min: 1,
+    description: "How long a client may take to send its request.",
+  }),
+  rateLimit: field.unsigned("WEB_RATE_LIMIT", {
+    default: 600_000,
+    description: "Requests a minute from one address; 0 for no limit.",
+  }),
+  failedAuthLimit: field.unsigned("WEB_FAILED_AUTH_LIMIT", {
+    default: 30,
+    description: "Failed authentications a minute from one address; 0 for no limit.",
+  }),
+  shutdownDelayMs: field.duration("SHUTDOWN_DELAY", {
+    default: "0s",
+    description: "How long to go on serving after /readyz begins to fail.",
+  }),
+  shutdownTimeoutMs: field.duration("SHUTDOWN_TIMEOUT", {
+    default: "25s",
+    description: "How long draining and closing may take after that delay.",
+  }),
+  routes: field.json("WEB_ROUTES", {
+    check: checkAliases,
+    optional: true,
+    description: 'More paths for named routes: {"name": {"path": "/other", "params": {"key": "value"}}}.',
+  }),
+};
+
+function checkAliases(value: unknown): Record<string, RouteAlias> {
+  const isAlias = (alias: Partial<RouteAlias> | null): boolean =>
+    typeof alias?.path === "string" &&
+    alias.path.startsWith("/") &&
+    Object.values(alias.params ?? {}).every((param) => typeof param === "string");
+  if (value instanceof Object && Object.values(value).every(isAlias)) return value as Record<string, RouteAlias>;
+  throw new Error('{"name": {"path": "/other", "params": {"key": "value"}}} for each route');
+}

@@ -1,0 +1,62 @@
+import { createHash, timingSafeEqual } from "node:crypto";
+import type { FastifyInstance, FastifyRequest } from "fastify";
+import { AppError } from "../app/errors.ts";
+import type { Principal } from "../request/principal.ts";
+import type { RequestInfoProvider } from "../request/request-info.ts";
+import type { Tenants } from "../tenant/tenants.ts";
+import { type Access, accessOf } from "./route-table.ts";
+
+/** One way to prove who is asking. */
+export interface Authenticator {
+  /** The routes that it opens. */
+  readonly access: Exclude<Access, "public">;
+  credentialOf(request: FastifyRequest): string | undefined;
+  /** Undefined for a credential that it does not accept. */
+  verify(credential: string): Promise<Principal | undefined> | Principal | undefined;
+}
+
+export interface GuardProvider extends RequestInfoProvider {
+  readonly getPrincipal: { provide(principal: Principal): void };
+}
+
+export function apiKeyAuthenticator(apiKey: string): Authenticator {
+  // Digests are of equal length, so the comparison's time says nothing about the key, not even its length.
+  const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
+  const expected = digest(apiKey);
+  return {
+    access: "api",
+    credentialOf: (request) => request.headers["x-api-key"] as string | undefined,
+    verify: (key) => (timingSafeEqual(digest(key), expected) ? { name: "api-key" } : undefined),
+  };
+}
+
+/** Closes every route that is not declared public, and settles each request's principal and tenant. */
+export function guardRoutes(
+  app: FastifyInstance,
+  provider: GuardProvider,
+  tenants: Tenants,
+  authenticators: readonly Authenticator[],
+): void {
+  const admit = async (...[request, reply]: Parameters<FastifyInstance["limitRequests"]>): Promise<void> => {
+    const info = provider.getRequestInfo();
+    info.pathPrefix = tenants.prefixOf(request.originalUrl);
+    if (!request.routeOptions.config.isProbe) await app.limitRequests(request, reply);
+    const access = request.is404 ? "public" : accessOf(request.routeOptions.config);
+    let principal: Principal | undefined;
+    for (const authenticator of authenticators) {
+      const credential = authenticator.access === access ? authenticator.credentialOf(request) : undefined;
+      if (credential !== undefined) principal ??= await authenticator.verify(credential);
+    }
+    if (principal !== undefined) {
+      provider.getPrincipal.provide(principal);
+      info.username = principal.name;
+    } else if (access !== "public") {
+      if (access === "api") await app.limitFailedAuth(request, reply);
+      reply.header("www-authenticate", "Bearer");
+      throw new AppError("unauthorized", "The credentials are missing or not valid. Send the key as X-API-KEY.");
+    }
+    const asked = principal && (request.headers["x-tenant"] as string | undefined);
+    info.tenant = tenants.choose({ host: request.hostname, prefix: info.pathPrefix }, principal, asked);
+  };
+  app.addHook("onRequest", (request, reply) => request.scopeLease.during(admit(request, reply)));
+}

@@ -1,0 +1,43 @@
+import cors from "@fastify/cors";
+import helmet from "@fastify/helmet";
+import rateLimit from "@fastify/rate-limit";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import { AppError } from "../app/errors.ts";
+import type { WebServerConfig } from "./config.ts";
+
+/** Counts a request against its address, and refuses it when that address is over the limit. */
+type Limit = (request: FastifyRequest, reply: FastifyReply) => Promise<void>;
+
+declare module "fastify" {
+  interface FastifyInstance {
+    limitRequests: Limit;
+    limitFailedAuth: Limit;
+  }
+}
+
+/** Adds security headers, CORS when configured, and the rate limits, which replicas share when there is a `redis`. */
+export async function protect(app: FastifyInstance, config: WebServerConfig, redis: unknown): Promise<void> {
+  // Upgrading requests would break the pages wherever they are served over plain HTTP.
+  await app.register(helmet, { contentSecurityPolicy: { directives: { upgradeInsecureRequests: null } } });
+  if (config.corsOrigins !== undefined) {
+    await app.register(cors, {
+      origin: config.corsOrigins.includes("*") ? "*" : [...config.corsOrigins],
+      methods: ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"],
+      exposedHeaders: ["link", "location", "retry-after", "x-request-id"],
+    });
+  }
+  await app.register(rateLimit, { global: false, redis, skipOnError: true });
+  app.decorate("limitRequests", perMinute(app, config.rateLimit, "requests"));
+  app.decorate("limitFailedAuth", perMinute(app, config.failedAuthLimit, "failed authentications"));
+}
+
+function perMinute(app: FastifyInstance, max: number, what: string): Limit {
+  const keyGenerator = (request: FastifyRequest): string => `${what}:${rateLimit.normalizeIP(request.ip ?? "")}`;
+  const count = app.createRateLimit({ max, timeWindow: 60_000, keyGenerator });
+  return async (request, reply) => {
+    const state = max === 0 ? undefined : await count(request);
+    if (state?.isAllowed !== false || !state.isExceeded) return;
+    reply.header("retry-after", state.ttlInSeconds);
+    throw new AppError("too_many", `Over ${max} ${what} in a minute. Try again in ${state.ttlInSeconds} s.`);
+  };
+}

@@ -1,0 +1,49 @@
+import type { FastifyInstance } from "fastify";
+import { AppError } from "../app/errors.ts";
+import type { RequestInfoProvider } from "../request/request-info.ts";
+import { onResponseEnd } from "./request-scope.ts";
+
+const PLAIN_ID = /^[\w.-]{1,64}$/;
+
+/** Gives each request its id, its deadline and its line in the access log. */
+export function trackRequests(app: FastifyInstance, provider: RequestInfoProvider, timeoutSeconds: number): void {
+  app.addHook("onRequest", (request, reply, next) => {
+    const info = provider.getRequestInfo();
+    const given = request.headers["x-request-id"];
+    if (typeof given === "string" && PLAIN_ID.test(given)) info.id = given;
+    reply.header("x-request-id", (request.id = info.id));
+
+    const startedAt = performance.now();
+    const deadline = setTimeout(() => {
+      const error = new AppError("unavailable", `The request took longer than its limit of ${timeoutSeconds} s.`);
+      if (reply.raw.headersSent) reply.raw.destroy();
+      else reply.send(error);
+      info.abort(error);
+    }, timeoutSeconds * 1000);
+
+    onResponseEnd(request, reply, () => {
+      clearTimeout(deadline);
+      const isAnswered = reply.raw.writableEnded;
+      if (!isAnswered) info.abort(new AppError("unavailable", "The client has gone."));
+      const line = {
+        requestId: info.id,
+        method: request.method,
+        url: maskQuery(request.originalUrl),
+        status: isAnswered ? reply.statusCode : undefined,
+        ms: Math.round((performance.now() - startedAt) * 10) / 10,
+        ip: request.ip,
+        tenant: info.tenant,
+        user: info.username,
+      };
+      const level = request.routeOptions.config.isProbe ? "debug" : "info";
+      request.log[level](line, isAnswered ? "Request answered" : "Request aborted");
+    });
+    next();
+  });
+}
+
+/** Any parameter might be a credential, so the log keeps their names only. Headers are not logged at all. */
+function maskQuery(url: string): string {
+  const at = url.indexOf("?");
+  return at === -1 ? url : url.slice(0, at) + url.slice(at).replaceAll(/=[^&]*/g, "=***");
+}

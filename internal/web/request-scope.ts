@@ -1,0 +1,72 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest, RouteHandlerMethod } from "fastify";
+
+export interface ScopeRunner {
+  runInScope(work: () => unknown, options: { fresh: true }): Promise<unknown>;
+}
+
+/** Keeps a request's scope open until the response has ended and all work that holds it has settled. */
+class ScopeLease {
+  #holds = 1;
+
+  constructor(private readonly closeScope: () => void) {}
+
+  get isOver(): boolean {
+    return this.#holds === 0;
+  }
+
+  readonly release = (): void => {
+    if (--this.#holds === 0) this.closeScope();
+  };
+
+  /** Holds the scope for as long as `work` is pending. */
+  during<T>(work: T): T {
+    if (work instanceof Promise && !this.isOver) {
+      this.#holds++;
+      work.then(this.release, this.release);
+    }
+    return work;
+  }
+}
+
+declare module "fastify" {
+  interface FastifyRequest {
+    scopeLease: ScopeLease;
+  }
+}
+
+/** Runs each request, from its first hook on, in a scope of its own. */
+export function scopePerRequest(app: FastifyInstance, scopes: ScopeRunner): void {
+  app.decorateRequest("scopeLease");
+  app.addHook("onRequest", (request, reply, next) => {
+    const serve = (): Promise<void> =>
+      new Promise((closeScope) => {
+        request.scopeLease = new ScopeLease(closeScope);
+        onResponseEnd(request, reply, request.scopeLease.release);
+        next();
+      });
+    scopes.runInScope(serve, { fresh: true }).catch((error: Error) => {
+      if (request.scopeLease === undefined) next(error);
+      else request.log.error({ err: error, requestId: request.id }, "The request's scope failed to close");
+    });
+  });
+  app.addHook("onRoute", (route) => {
+    const { handler } = route;
+    route.handler = function (request, reply): ReturnType<RouteHandlerMethod> {
+      if (request.scopeLease.isOver) return undefined; // The client left while a hook was running.
+      return request.scopeLease.during(handler.call(this, request, reply));
+    };
+  });
+}
+
+/** Calls `listener` once, when the response has been sent or its client has gone. `onResponse` misses the latter. */
+export function onResponseEnd({ raw: { socket } }: FastifyRequest, { raw }: FastifyReply, listener: () => void): void {
+  if (raw.socket !== null) return void raw.on("close", listener);
+  // A pipelined response that is still waiting for its turn hears nothing when the connection drops.
+  const end = (): void => {
+    raw.off("close", end);
+    socket.off("close", end);
+    listener();
+  };
+  raw.on("close", end);
+  socket.setMaxListeners(0).on("close", end);
+}
