@@ -1,0 +1,111 @@
+import type { FastifyInstance } from "fastify";
+import Type from "typebox";
+import { type Clock, systemClock } from "../../internal/app/clock.ts";
+import type { FormConfig } from "../../internal/form/config.ts";
+import { csrfExtension } from "../../internal/form/csrf.ts";
+import { type FormExtension, Forms, type FormValues, type Problem } from "../../internal/form/forms.ts";
+import { acceptForms, submissionOf } from "../../internal/form/http.ts";
+import { lowerCase, trim } from "../../internal/form/normalize.ts";
+import { validate } from "../../internal/form/validate.ts";
+import { Validators } from "../../internal/form/validators.ts";
+import { BaseProvider } from "../../internal/ioc/base-provider.ts";
+
+export interface Members {
+  has(email: string): Promise<boolean>;
+  add(member: { email: string }): Promise<void>;
+}
+
+// #region define
+export function createJoinForm(forms: Forms, validators: Validators, members: Members) {
+  return forms.create({
+    schema: Type.Object({
+      email: Type.String({ format: "email" }),
+      born: Type.String(),
+      address: Type.Optional(Type.Object({ zip: Type.String() })),
+      newsletter: Type.Boolean(),
+      topics: Type.Array(Type.Enum(["cars", "bikes"])),
+    }),
+    defaults: { topics: ["cars"] },
+    normalize: { email: [trim, lowerCase] },
+    rules: {
+      email: [async (email) => ((await members.has(email)) ? { key: "join.taken" } : undefined)],
+      born: [validators.minimumAge(18)],
+      "address.zip": [validators.pattern("zip")],
+    },
+    formRules: [
+      ({ newsletter, topics }) => (newsletter && !topics.length ? { field: "topics", key: "join.noTopic" } : undefined),
+    ],
+  });
+}
+// #endregion
+
+type JoinForm = ReturnType<typeof createJoinForm>;
+
+export async function addJoinPage(app: FastifyInstance, joinForm: JoinForm, members: Members): Promise<void> {
+  // #region route
+  await app.register(async (pages) => {
+    await acceptForms(pages);
+    pages.route({
+      method: ["GET", "POST"],
+      url: "/join",
+      async handler(request, reply) {
+        const form = await joinForm.handle(submissionOf(request, reply));
+        if (!form.valid) return reply.code(form.submitted ? 422 : 200).send(form); // A page renders it here.
+        await members.add(form.data);
+        return reply.redirect("/", 303);
+      },
+    });
+  });
+  // #endregion
+}
+
+// #region extension
+/** Refuses a form whose `website` input, which a stylesheet hides from people, was filled in. */
+export const honeypot: FormExtension = {
+  check: ({ fields }) => (fields.website ? { key: "join.robot" } : undefined),
+};
+// #endregion
+
+// #region shared
+const visit = Type.Object({ day: Type.String() });
+
+export class VisitProvider extends BaseProvider {
+  readonly getClock = this.singleton((): Clock => systemClock);
+  readonly getForms = this.singleton(() => new Forms([csrfExtension]));
+
+  readonly getVisitDefaults = this.singleton(() => {
+    const clock = this.getClock();
+    return () => ({ day: clock.now().toISOString().slice(0, 10) });
+  });
+  readonly getVisitCodec = this.singleton(() => ({
+    decoder: ({ y, m, d }: FormValues) => ({ day: [y, m, d].join("-") }),
+    encoder: ({ day = "" }) => ({ y: day.slice(0, 4), m: day.slice(5, 7), d: day.slice(8) }),
+  }));
+  readonly getVisitValidator = this.singleton(() => (data: unknown): Problem[] => {
+    const strict = Type.Object({ day: Type.String({ format: "date" }) });
+    return validate(strict, data).map(() => ({ field: "d", key: "visit.noSuchDay" }));
+  });
+
+  readonly getVisitForm = this.singleton(() =>
+    this.getForms().create({
+      schema: visit,
+      defaults: this.getVisitDefaults(),
+      ...this.getVisitCodec(),
+      validator: this.getVisitValidator(),
+      extensions: [honeypot],
+    }),
+  );
+}
+// #endregion
+
+export async function joinWithoutHttp(members: Members) {
+  // #region test
+  const config: FormConfig = { dateFormat: "DD.MM.YYYY", patterns: { zip: "[0-9]{5}" } };
+  const validators = new Validators(config, { now: () => new Date("2030-06-01") });
+  const joinForm = createJoinForm(new Forms([]), validators, members);
+
+  const form = await joinForm.handle({ method: "POST", fields: { email: " A@Example.com", born: "02.06.2012" } });
+  // form.fieldErrors is { born: [{ key: "form.minimumAge", params: { count: 18 } }] }
+  // #endregion
+  return form;
+}

@@ -1,0 +1,54 @@
+import csrfProtection from "@fastify/csrf-protection";
+import formbody from "@fastify/formbody";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import { CSRF_FIELD } from "./csrf.ts";
+import type { FormValues, Submission } from "./form.ts";
+
+// On a first visit each generateCsrf() sets a new secret, which would void the tokens of the page's earlier forms.
+const tokens = new WeakMap<FastifyRequest, string>();
+
+/** Makes form posts the only kind of body that `app` takes. Register @fastify/cookie first. */
+export async function acceptForms(app: FastifyInstance): Promise<void> {
+  app.removeAllContentTypeParsers();
+  await app.register(formbody);
+  await app.register(csrfProtection, {
+    // Lax, because under Strict a link from another site would replace the secret and void the forms in open tabs.
+    cookieOpts: { path: "/", httpOnly: true, sameSite: "lax", secure: "auto" },
+    getToken: (request) => fieldsOf(request)[CSRF_FIELD]?.toString(),
+  });
+}
+
+export function submissionOf(request: FastifyRequest, reply: FastifyReply): Submission {
+  return {
+    method: request.method === "HEAD" ? "GET" : request.method,
+    fields: fieldsOf(request),
+    csrf: { token: () => tokenFor(request, reply), verify: () => isFromOwnOrigin(request) && hasValidToken(request) },
+  };
+}
+
+function fieldsOf(request: FastifyRequest): FormValues {
+  return ((request.method === "POST" ? request.body : request.query) ?? {}) as FormValues;
+}
+
+function tokenFor(request: FastifyRequest, reply: FastifyReply): string {
+  if (!reply.generateCsrf) {
+    throw new Error("A form needs a CSRF token on a route that cannot make one. Call acceptForms() on its group.");
+  }
+  const token = tokens.get(request) ?? reply.generateCsrf();
+  tokens.set(request, token);
+  if (!reply.hasHeader("cache-control")) reply.header("cache-control", "private, no-cache");
+  return token;
+}
+
+/** "same-site" is refused too: a sibling subdomain can plant a cookie, and so knows a matching token. */
+function isFromOwnOrigin(request: FastifyRequest): boolean {
+  const site = request.headers["sec-fetch-site"];
+  return site === undefined || site === "same-origin" || site === "none";
+}
+
+/** The plugin answers a bad token with a 403. Given a reply that goes nowhere, it leaves us to show the form again. */
+function hasValidToken(request: FastifyRequest): boolean {
+  let valid = false;
+  request.server.csrfProtection(request, { send: () => {} } as FastifyReply, () => (valid = true));
+  return valid;
+}

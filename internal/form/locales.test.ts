@@ -1,0 +1,30 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { createInstance } from "i18next";
+import { expect, test } from "vitest";
+import de from "./locales/de.json" with { type: "json" };
+import en from "./locales/en.json" with { type: "json" };
+
+/** Every "form.…" string in the package's source. */
+function emittedKeys() {
+  const files = readdirSync(import.meta.dirname).filter((name) => /^[a-z-]+\.ts$/.test(name));
+  const source = files.map((name) => readFileSync(`${import.meta.dirname}/${name}`, "utf8")).join("");
+  return new Set(source.match(/(?<=")form\.\w+(?=")/g));
+}
+
+test.each([
+  ["en", en],
+  ["de", de],
+])("%s has a message for every key, and no others", async (lng, translation) => {
+  const translated = Object.keys(translation.form).map((key) => `form.${key.replace(/_(one|other)$/, "")}`);
+  expect(new Set(translated)).toEqual(emittedKeys());
+
+  const t = await createInstance().init({ lng, resources: { [lng]: { translation } } });
+  for (const key of emittedKeys()) {
+    for (const count of [1, 2]) expect(t(key, { count, limit: 3, format: "YYYY" })).toMatch(/^[A-Z][^{}]+\.$/);
+  }
+});
+
+test("both languages use the same parameters", () => {
+  const parameters = (messages: object) => Object.entries(messages).map(([key, text]) => [key, text.match(/{{\w+}}/g)]);
+  expect(parameters(de.form)).toEqual(parameters(en.form));
+});
