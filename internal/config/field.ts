@@ -1,0 +1,176 @@
+import { Refusal } from "./errors.ts";
+import type { Setting } from "./layer.ts";
+import * as parsers from "./parsers.ts";
+
+interface Options<T, Optional extends boolean> {
+  readonly description?: string;
+  /** The value, or its text as it would be written in a source. */
+  readonly default?: NoInfer<T> | string;
+  readonly optional?: Optional;
+  readonly secret?: boolean;
+  /** Other keys, read when the main one is unset. */
+  readonly aliases?: readonly string[];
+  /** Takes a blank as the value. Otherwise a blank counts as unset. */
+  readonly allowEmpty?: boolean;
+  /** The text for .env.example. */
+  readonly example?: string;
+  /** With false, the field is read only under a prefix, never by its plain key. */
+  readonly inherit?: boolean;
+  /** The text taken, whatever is set, from `sources.withStandIns()`. "" means unset. */
+  readonly standIn?: string;
+}
+type Range<Bound = number> = { readonly min?: Bound; readonly max?: Bound };
+type Protocols = { readonly protocols?: readonly string[] };
+
+/** What differs between one type of field and another. */
+interface Kind<T> {
+  readonly type: "text" | "scalar" | "quantity" | "url" | "dsn" | "list" | "json";
+  /** Completes "expected …". */
+  readonly expected: string;
+  /** Gives undefined for text that is not as expected. */
+  parse(text: string, items?: Setting["items"]): T | undefined;
+  format?(value: T): string | undefined;
+}
+
+export interface Field<T, Optional extends boolean = boolean> extends Kind<T>, Options<T, Optional> {
+  readonly key: string;
+  readonly description: string;
+  readonly optional: Optional;
+  readonly required: boolean;
+  readonly secret: boolean;
+  readonly inherit: boolean;
+  readonly aliases: readonly string[];
+  readonly defaultText: string | undefined;
+}
+
+/** Makes the function that declares fields of one kind. */
+function fieldType<T, Extra = unknown>(kindFor: (options: Partial<Extra>) => Kind<T>) {
+  return <O extends boolean = false>(key: string, options?: Options<T, O> & Extra): Field<T, NoInfer<O>> =>
+    define(key, kindFor(options ?? {}), options);
+}
+
+function define<T, O extends boolean>(key: string, kind: Kind<T>, options: Options<T, O> = {}): Field<T, O> {
+  const { description = "", optional = false as O, secret = false, inherit = true, aliases = [] } = options;
+  const { default: given } = options;
+  const format = kind.format ?? formatPrimitive;
+  const defaultText = given === undefined || typeof given === "string" ? (given as string | undefined) : format(given);
+  const required = !optional && given === undefined;
+  return { ...options, ...kind, key, description, optional, required, secret, inherit, aliases, defaultText };
+}
+
+function formatPrimitive(value: unknown): string | undefined {
+  return typeof value === "object" || typeof value === "function" ? undefined : String(value as string);
+}
+
+function describeRange({ min, max }: Range<number | string>, unit = ""): string {
+  if (min === undefined) return max === undefined ? "" : ` of at most ${max}${unit}`;
+  return max === undefined ? ` of at least ${min}${unit}` : ` ${unit ? "of" : "from"} ${min} to ${max}${unit}`;
+}
+
+function within(amount: number, { min = -Infinity, max = Infinity }: Range): boolean {
+  return amount >= min && amount <= max;
+}
+
+function numeric(
+  noun: string,
+  parse: (text: string) => number | undefined,
+  range: Range<number | string>,
+): Kind<number> {
+  const [min, max] = [range.min, range.max].map((bound) => (typeof bound === "string" ? (parse(bound) ?? NaN) : bound));
+  return {
+    type: "scalar",
+    expected: noun + describeRange(range),
+    parse(text) {
+      const amount = parse(text);
+      return amount !== undefined && within(amount, { min, max }) ? amount : undefined;
+    },
+  };
+}
+
+function quantity(
+  noun: string,
+  unit: string,
+  parse: (text: string) => number | undefined,
+  range: Range<number | string>,
+): Kind<number> {
+  const [min, max] = [range.min, range.max].map((bound) => (typeof bound === "number" ? bound + unit : bound));
+  return { ...numeric(noun, parse, { min, max }), type: "quantity", format: (amount) => amount + unit };
+}
+
+function address(type: "url" | "dsn", parse: typeof parsers.parseUrl, { protocols }: Protocols): Kind<string> {
+  const starts = protocols?.map((protocol) => `${protocol.replace(":", "")}:`).join(" or ");
+  const expected = `a ${type.toUpperCase()} ${starts ? `that starts with ${starts}` : "such as protocol://host/path"}`;
+  return { type, expected, parse: (text) => parse(text, protocols) };
+}
+
+export const field = {
+  string: fieldType<string, Range>((range) => ({
+    type: "text",
+    expected: `text${describeRange(range, " characters")}`,
+    parse: (text) => (within(text.length, range) ? text : undefined),
+  })),
+  integer: fieldType<number, Range>((range) => numeric("a whole number", parsers.parseInteger, range)),
+  unsigned: fieldType<number, Range>(({ min = 0, max }) =>
+    numeric("a whole number", parsers.parseInteger, { min, max }),
+  ),
+  float: fieldType<number, Range>((range) => numeric("a number (like 1.5)", parsers.parseDecimal, range)),
+  port: fieldType<number, Range>(({ min = 0, max = 65535 }) => numeric("a port", parsers.parseInteger, { min, max })),
+  boolean: fieldType(() => ({ type: "scalar", expected: "true or false", parse: parsers.parseBoolean })),
+  /** Gives milliseconds. */
+  duration: fieldType<number, Range<number | string>>((range) =>
+    quantity("a duration (like 500ms or 1m30s)", "ms", parsers.parseDuration, range),
+  ),
+  bytes: fieldType<number, Range<number | string>>((range) =>
+    quantity("a size (like 500kB or 10MiB)", "B", parsers.parseBytes, range),
+  ),
+  url: fieldType<string, Protocols>((options) => address("url", parsers.parseUrl, options)),
+  /** Hidden like a secret, except that `app config` masks only its password. */
+  dsn: fieldType<string, Protocols>((options) => address("dsn", parsers.parseDsn, options)),
+
+  enum<const T extends string, O extends boolean = false>(
+    key: string,
+    choices: readonly T[],
+    options?: Options<T, O> & { readonly default?: NoInfer<T> },
+  ): Field<NoInfer<T>, NoInfer<O>> {
+    const parse = (text: string): T | undefined => choices.find((choice) => choice === text);
+    return define(key, { type: "scalar", expected: `one of ${choices.join(", ")}`, parse }, options);
+  },
+
+  list<T = string, O extends boolean = false>(
+    key: string,
+    options: Options<readonly T[], O> & Range & { readonly item?: parsers.Parser<string, T> } = {},
+  ): Field<readonly NoInfer<T>[], NoInfer<O>> {
+    const { item = (text: string) => text as T } = options;
+    const kind: Kind<readonly T[]> = {
+      type: "list",
+      expected: `a comma-separated list${describeRange(options, " items")}`,
+      parse(text, items) {
+        if (!items && /^\[(?![\da-f]*:).*\]$/is.test(text)) throw new Refusal("write the list as a,b without brackets");
+        const texts = items ?? text.split(",").flatMap((part) => part.trim() || []);
+        return within(texts.length, options) ? texts.map((each) => parsers.runParser(item, each)) : undefined;
+      },
+      format: (values) => (values.some((value) => typeof value === "object") ? undefined : values.join(",")),
+    };
+    return define(key, kind, options);
+  },
+
+  json<T = unknown, O extends boolean = false>(
+    key: string,
+    options: Options<T, O> & { readonly check?: parsers.Parser<unknown, T> } = {},
+  ): Field<NoInfer<T>, NoInfer<O>> {
+    const parse = (text: string): T | undefined => {
+      const value = parsers.parseJson(text);
+      return value !== undefined && options.check ? parsers.runParser(options.check, value) : (value as T | undefined);
+    };
+    return define(key, { type: "json", expected: "JSON", parse, format: (value) => JSON.stringify(value) }, options);
+  },
+
+  custom<T, O extends boolean = false>(
+    key: string,
+    parser: parsers.Parser<string, T>,
+    options: Options<T, O> & { readonly expected?: string } = {},
+  ): Field<NoInfer<T>, NoInfer<O>> {
+    const { expected = "a valid value" } = options;
+    return define(key, { type: "text", expected, parse: (text) => parsers.runParser(parser, text) }, options);
+  },
+};

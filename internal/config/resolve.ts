@@ -1,0 +1,100 @@
+import { type Problem, Refusal } from "./errors.ts";
+import type { Field } from "./field.ts";
+import { canonicalKey, type Setting } from "./layer.ts";
+import { maskPasswords, mayReveal, quote } from "./secrets.ts";
+import { isBlank, keptQuotesHint, type Match, type Sources } from "./sources.ts";
+
+/** What became of one field. */
+export interface Resolution {
+  readonly value?: unknown;
+  readonly text?: string | undefined;
+  readonly problem?: Problem;
+  /** The setting that won, then those that it hid. Empty when the field is unset or took its default. */
+  readonly matches: readonly Match[];
+}
+
+const MAX_DEPTH = 64;
+
+export function prefixed(key: string, prefix?: string): string {
+  return prefix ? `${canonicalKey(prefix)}_${key}` : key;
+}
+
+/** The names that a field is read by, the strongest first. */
+export function namesOf(field: Field<unknown>, prefix?: string): string[] {
+  const names = [field.key, ...field.aliases];
+  return [...(prefix ? names.map((name) => prefixed(name, prefix)) : []), ...(field.inherit ? names : [])];
+}
+
+export function resolveField(field: Field<unknown>, sources: Sources, prefix?: string): Resolution {
+  const matches = matchesOf(field, sources, prefix);
+  for (let match = matches[0]; match; matches.shift(), match = matches[0]) {
+    let text: string | undefined;
+    try {
+      text = sources.textOf(match);
+      if (field.allowEmpty || text.trim()) return { value: parse(field, text, match.setting), text, matches };
+    } catch (error) {
+      const message = [describe(error, field, text), keptQuotesHint(match.setting)].filter(Boolean).join("; ");
+      return { problem: { kind: "invalid", key: match.name, source: match.setting.source, message }, matches };
+    }
+  }
+  return { ...resolveUnset(field, prefix), matches };
+}
+
+function matchesOf(field: Field<unknown>, sources: Sources, prefix?: string): Match[] {
+  if (sources.usesStandIns && field.standIn !== undefined) {
+    return field.standIn ? [{ name: field.key, setting: { text: field.standIn, source: "stand-in" } }] : [];
+  }
+  const matches: Match[] = [];
+  for (const name of namesOf(field, prefix)) matches.push(...sources.find(name));
+  return field.allowEmpty ? matches : matches.filter(({ setting }) => !isBlank(setting));
+}
+
+function resolveUnset(field: Field<unknown>, prefix?: string): Omit<Resolution, "matches"> {
+  const key = prefixed(field.key, prefix);
+  const text = field.defaultText;
+  if (field.required) {
+    const alternative = prefix && field.inherit ? ` here or in ${field.key}` : "";
+    const message = `expected ${field.expected}${alternative}. ${field.description}`.trim();
+    return { problem: { kind: "missing", key, message } };
+  }
+  try {
+    const parsed = text === undefined ? undefined : parse(field, text);
+    return { value: typeof field.default === "string" ? parsed : freeze(field.default), text };
+  } catch (error) {
+    return { problem: { kind: "invalid", key, source: "default", message: describe(error, field, text) } };
+  }
+}
+
+function parse(field: Field<unknown>, text: string, setting?: Setting): unknown {
+  if (setting?.nested && field.type !== "json" && !(field.type === "list" && setting.items)) {
+    throw new Refusal(`expected ${field.expected}, not a nested value; if it is text, put it in quotes`);
+  }
+  const value = field.parse(field.type === "text" ? text : text.trim(), setting?.items);
+  if (value === undefined) throw new Refusal(`expected ${field.expected}`);
+  return freeze(value);
+}
+
+/** Freezes arrays and plain objects all the way down. Instances of classes are left as they are. */
+function freeze(value: unknown, depth = 0): unknown {
+  if (!isPlainData(value) || Object.isFrozen(value)) return value;
+  if (depth >= MAX_DEPTH) throw new Refusal(`it nests over ${MAX_DEPTH} deep`);
+  for (const child of Object.values(Object.freeze(value))) freeze(child, depth + 1);
+  return value;
+}
+
+function isPlainData(value: unknown): value is object {
+  return Array.isArray(value) || (value instanceof Object && Object.getPrototypeOf(value) === Object.prototype);
+}
+
+/** Says why a value was refused. A secret is never shown, nor is a malformed URL, whose password cannot be found. */
+function describe(error: unknown, field: Field<unknown>, text?: string): string {
+  const isPrivate = field.secret || field.type === "dsn" || field.type === "url";
+  const got = isPrivate || text === undefined ? "" : `, got ${quote(text)}`;
+  if (error instanceof Refusal) {
+    const { message, excerpt } = error;
+    const isNameOrPath = /^([A-Z]+_[A-Z\d_]+|\.?\/[\w.-]+\/[\w./-]+)$/.test(excerpt ?? "");
+    return excerpt && (!isPrivate || isNameOrPath) ? `${quote(excerpt)}: ${message}` : message + got;
+  }
+  const message = maskPasswords(error instanceof Error ? error.message : String(error)).slice(0, 300);
+  return isPrivate && mayReveal(message, text ?? "") ? `expected ${field.expected}` : message + got;
+}
