@@ -15,11 +15,11 @@ export async function applyRules(
   known: readonly Problem[],
 ): Promise<Problem[]> {
   if (field.value === undefined) return [];
+  const within = known.filter((problem) => isWithin(problem, field));
   const found: Problem[] = [];
-  for (const child of childrenOf(field)) found.push(...(await applyRules(child, rules, known)));
-  const own = rules.get(withoutIndexes(field.name));
-  if (!own || found.length > 0 || known.some((problem) => isWithin(problem, field))) return found;
-  for (const rule of own) {
+  for (const child of childrenOf(field)) found.push(...(await applyRules(child, rules, within)));
+  if (found.length > 0 || within.length > 0) return found;
+  for (const rule of rules.get(withoutIndexes(field.name)) ?? []) {
     const error = await rule(field.value);
     if (error) return [{ ...error, field: field.name }];
   }
@@ -27,7 +27,7 @@ export async function applyRules(
 }
 
 function isWithin({ field = "" }: Problem, { name }: Field): boolean {
-  return field.startsWith(name) && ["", ".", "["].includes(field.charAt(name.length));
+  return name === "" || (field.startsWith(name) && ["", ".", "["].includes(field.charAt(name.length)));
 }
 
 // Field by field, because TypeBox stops after eight errors and a form must show them all.
