@@ -49,7 +49,8 @@ function scanQuoted(text: string, start: number): Scanned {
     while (text[close - 1] === "\\") close = text.indexOf(quote, close + 1);
   }
   const end = endOfLine(text, Math.max(close, start));
-  if (close < 0 || !isLineOver(text.slice(close + 1, end))) {
+  const tail = text.slice(close + 1, end);
+  if (close < 0 || !isLineOver(tail) || (tail.startsWith("#") && tail.includes(quote))) {
     const cause = close < 0 || close > firstEnd ? "its quote is never closed" : "text follows its closing quote";
     return {
       raw: "",

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Field } from "./field.ts";
 import { namesOf, prefixed, type Resolution, resolveField } from "./resolve.ts";
 import { type AnySchema, fieldsOf } from "./schema.ts";
@@ -36,8 +37,10 @@ function show(field: Field<unknown>, { value, text }: Resolution): unknown {
   return masked !== text || field.type === "quantity" || !isJson(value) ? (masked ?? "(not text)") : value;
 }
 
-function isJson(value: unknown, depth = 0): boolean {
-  if (value === null || ["string", "number", "boolean"].includes(typeof value)) return true;
-  const isPlain = Array.isArray(value) || value?.constructor === Object;
-  return isPlain && depth < 64 && Object.values(value as object).every((child) => isJson(child, depth + 1));
+function isJson(value: unknown): boolean {
+  try {
+    return isDeepStrictEqual(JSON.parse(JSON.stringify(value)), value);
+  } catch {
+    return false;
+  }
 }

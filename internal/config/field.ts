@@ -20,6 +20,8 @@ interface Options<T, Optional extends boolean> {
   readonly standIn?: string;
 }
 type Range<Bound = number> = { readonly min?: Bound; readonly max?: Bound };
+type Amounts = Range<number | string>;
+type ParseNumber = (text: string) => number | undefined;
 type Protocols = { readonly protocols?: readonly string[] };
 
 /** What differs between one type of field and another. */
@@ -62,7 +64,7 @@ function formatPrimitive(value: unknown): string | undefined {
   return typeof value === "object" || typeof value === "function" ? undefined : String(value as string);
 }
 
-function describeRange({ min, max }: Range<number | string>, unit = ""): string {
+function describeRange({ min, max }: Amounts, unit = ""): string {
   if (min === undefined) return max === undefined ? "" : ` of at most ${max}${unit}`;
   return max === undefined ? ` of at least ${min}${unit}` : ` ${unit ? "of" : "from"} ${min} to ${max}${unit}`;
 }
@@ -71,11 +73,7 @@ function within(amount: number, { min = -Infinity, max = Infinity }: Range): boo
   return amount >= min && amount <= max;
 }
 
-function numeric(
-  noun: string,
-  parse: (text: string) => number | undefined,
-  range: Range<number | string>,
-): Kind<number> {
+function numeric(noun: string, parse: ParseNumber, range: Amounts): Kind<number> {
   const [min, max] = [range.min, range.max].map((bound) => (typeof bound === "string" ? (parse(bound) ?? NaN) : bound));
   return {
     type: "scalar",
@@ -87,12 +85,7 @@ function numeric(
   };
 }
 
-function quantity(
-  noun: string,
-  unit: string,
-  parse: (text: string) => number | undefined,
-  range: Range<number | string>,
-): Kind<number> {
+function quantity(noun: string, unit: string, parse: ParseNumber, range: Amounts): Kind<number> {
   const [min, max] = [range.min, range.max].map((bound) => (typeof bound === "number" ? bound + unit : bound));
   return { ...numeric(noun, parse, { min, max }), type: "quantity", format: (amount) => amount + unit };
 }
@@ -109,20 +102,16 @@ export const field = {
     expected: `text${describeRange(range, " characters")}`,
     parse: (text) => (within(text.length, range) ? text : undefined),
   })),
-  integer: fieldType<number, Range>((range) => numeric("a whole number", parsers.parseInteger, range)),
-  unsigned: fieldType<number, Range>(({ min = 0, max }) =>
-    numeric("a whole number", parsers.parseInteger, { min, max }),
-  ),
+  integer: fieldType<number, Range>((range) => numeric("an integer", parsers.parseInteger, range)),
+  unsigned: fieldType<number, Range>(({ min = 0, max }) => numeric("an integer", parsers.parseInteger, { min, max })),
   float: fieldType<number, Range>((range) => numeric("a number (like 1.5)", parsers.parseDecimal, range)),
   port: fieldType<number, Range>(({ min = 0, max = 65535 }) => numeric("a port", parsers.parseInteger, { min, max })),
   boolean: fieldType(() => ({ type: "scalar", expected: "true or false", parse: parsers.parseBoolean })),
   /** Gives milliseconds. */
-  duration: fieldType<number, Range<number | string>>((range) =>
-    quantity("a duration (like 500ms or 1m30s)", "ms", parsers.parseDuration, range),
+  duration: fieldType<number, Amounts>((range) =>
+    quantity("a duration (like 1m30s)", "ms", parsers.parseDuration, range),
   ),
-  bytes: fieldType<number, Range<number | string>>((range) =>
-    quantity("a size (like 500kB or 10MiB)", "B", parsers.parseBytes, range),
-  ),
+  bytes: fieldType<number, Amounts>((range) => quantity("a size (like 5kB or 10MiB)", "B", parsers.parseBytes, range)),
   url: fieldType<string, Protocols>((options) => address("url", parsers.parseUrl, options)),
   /** Hidden like a secret, except that `app config` masks only its password. */
   dsn: fieldType<string, Protocols>((options) => address("dsn", parsers.parseDsn, options)),

@@ -26,8 +26,9 @@ export function namesOf(field: Field<unknown>, prefix?: string): string[] {
 }
 
 export function resolveField(field: Field<unknown>, sources: Sources, prefix?: string): Resolution {
-  const matches = matchesOf(field, sources, prefix);
-  for (let match = matches[0]; match; matches.shift(), match = matches[0]) {
+  const candidates = matchesOf(field, sources, prefix);
+  for (const [index, match] of candidates.entries()) {
+    const matches = candidates.slice(index);
     let text: string | undefined;
     try {
       text = sources.textOf(match);
@@ -37,7 +38,7 @@ export function resolveField(field: Field<unknown>, sources: Sources, prefix?: s
       return { problem: { kind: "invalid", key: match.name, source: match.setting.source, message }, matches };
     }
   }
-  return { ...resolveUnset(field, prefix), matches };
+  return { ...resolveUnset(field, prefix), matches: [] };
 }
 
 function matchesOf(field: Field<unknown>, sources: Sources, prefix?: string): Match[] {

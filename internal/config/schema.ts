@@ -10,7 +10,8 @@ export type Schema<T> = { readonly [K in Exclude<DataKey<T>, GetterKey<T>>]: Fie
   readonly [K in GetterKey<T>]?: FieldFor<T[K]>;
 } & { readonly [RULES]?: readonly Rule<T>[] };
 
-export type AnySchema = { readonly [RULES]?: readonly Rule<never>[] };
+/** The schema of any class. */
+export type AnySchema = { readonly [RULES]?: readonly Rule<never>[] } | Readonly<Record<string, Field<unknown>>>;
 
 type FieldFor<V> = unknown extends V ? Field<V> : Field<Exclude<V, undefined>, undefined extends V ? true : false>;
 type DataKey<T> = { [K in keyof T]-?: T[K] extends (...args: never) => unknown ? never : K }[keyof T];

@@ -6,12 +6,12 @@ import { GARBLED, isGarbled, MAX_SIZE, readTextFile } from "./text-file.ts";
 /** A setting that was found under `name`. With `isPath`, the name ends in _FILE and the setting points to the text. */
 export type Match = { readonly name: string; readonly setting: Setting; readonly isPath?: boolean };
 
-const MAX_REFERENCE_DEPTH = 32;
+const MAX_DEPTH = 32;
 
 /** Every source of settings. Values stay private, so logging this object shows none. */
 export class Sources {
   readonly #layers: readonly Layer[];
-  readonly #texts = new Map<Setting, string>();
+  readonly #lookups = new Map<string, string | undefined>();
 
   /** @param layers Later ones win. */
   constructor(
@@ -58,43 +58,42 @@ export class Sources {
   }
 
   /** The text of one key, or undefined when it is unset or blank. Throws when its setting cannot be trusted. */
-  lookup(name: string, referrers: readonly Setting[] = []): string | undefined {
+  lookup(name: string, referrers: readonly string[] = []): string | undefined {
+    // In PORT=${PORT:-80}, the reference means the other sources.
+    const isOwn = referrers.at(-1) === name;
+    const cacheKey = `${name} ${isOwn}`;
+    if (this.#lookups.has(cacheKey)) return this.#lookups.get(cacheKey);
+    let found: string | undefined;
     for (const match of this.find(name)) {
-      // In PORT=${PORT:-80}, the reference means the other sources.
-      const text = match.setting === referrers.at(-1) ? "" : this.textOf(match, referrers);
-      if (text.trim()) return text;
+      const text = found || (isOwn && match.setting.expands) ? "" : this.textOf(match, referrers);
+      if (text.trim()) found = text;
     }
-    return undefined;
+    this.#lookups.set(cacheKey, found);
+    return found;
   }
 
   /** The final text of a match: references expanded, file read. Throws when it cannot be trusted. */
-  textOf({ setting, isPath }: Match, referrers: readonly Setting[] = []): string {
+  textOf({ name, setting, isPath }: Match, referrers: readonly string[] = []): string {
     if (setting.problem) throw new Refusal(setting.problem);
-    const text = setting.expands ? this.#expand(setting, referrers) : setting.text;
+    if (referrers.includes(name) && setting.expands) throw new Refusal("its references are circular; break the circle");
+    const text = setting.expands ? this.#expand(setting.text, [...referrers, name]) : setting.text;
     const content = isPath ? readTextFile(resolve(this.directory, text))?.replace(/\r?\n$/, "") : text;
-    if (content === undefined) throw new Refusal("the file that it names does not exist", text);
+    if (content === undefined) throw new Refusal("the file does not exist; correct the path", text);
     if (isGarbled(content)) throw new Refusal(GARBLED);
     return content;
   }
 
-  #expand(setting: Setting, referrers: readonly Setting[]): string {
-    if (referrers.includes(setting)) throw new Refusal("its references are circular; give one of them a value");
-    if (referrers.length > MAX_REFERENCE_DEPTH)
-      throw new Refusal(`its references nest over ${MAX_REFERENCE_DEPTH} deep`);
+  #expand(template: string, referrers: readonly string[]): string {
+    if (referrers.length > MAX_DEPTH) throw new Refusal(`its references nest over ${MAX_DEPTH} deep`);
     let size = 0;
-    const substitute = (reference: string): string => {
+    return template.replace(/\$\{[^}]*\}?/g, (reference) => {
       const [, name, fallback] = /^\$\{(\w+)(?::-(?!.*\$\{)(.*))?\}$/s.exec(reference) ?? [];
-      if (!name)
-        throw new Refusal("write a reference as ${NAME} or ${NAME:-fallback}, or use single quotes to keep the text");
-      const text = this.lookup(name, [...referrers, setting]) ?? fallback;
-      if (text === undefined)
-        throw new Refusal("it refers to a name that is unset or circular; set that, or use single quotes", name);
+      if (!name) throw new Refusal("write a reference as ${NAME} or ${NAME:-fallback}, or use single quotes");
+      const text = this.lookup(name, referrers) ?? fallback;
+      if (text === undefined) throw new Refusal("a reference is unset or circular; set it, or use single quotes", name);
       if ((size += text.length) > MAX_SIZE) throw new Refusal("its references expand to more than 1 MiB");
       return text;
-    };
-    const text = this.#texts.get(setting) ?? setting.text.replace(/\$\{[^}]*\}?/g, substitute);
-    this.#texts.set(setting, text);
-    return text;
+    });
   }
 }
 

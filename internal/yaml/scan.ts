@@ -74,6 +74,8 @@ export function scanYaml(content: string, file: string, layer: Layer, upper: Sou
 
 function scalar(node: Scalar.Parsed, upper: Sources): Value {
   const isPlain = node.type === "PLAIN" && !node.tag;
+  if (node.anchor && !node.source)
+    return { text: "", json: "null", problem: "if the & starts text, put that in quotes" };
   if (isPlain && /^(~|null|Null|NULL|)$/.test(node.source)) return { text: "", json: "null" };
   try {
     if (node.type === "QUOTE_DOUBLE" && /^[a-z]:\p{Cc}/iu.test(node.source)) {

@@ -1,0 +1,121 @@
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import fc from "fast-check";
+import { afterAll, expect, test } from "vitest";
+import {
+  ConfigError,
+  configWarnings,
+  explainConfig,
+  field,
+  type Field,
+  loadSources,
+  readConfigInto,
+} from "../config/index.ts";
+import { loadYamlSources } from "./index.ts";
+
+const root = mkdtempSync(join(tmpdir(), "yaml-"));
+afterAll(() => rmSync(root, { recursive: true }));
+
+function load(files: Record<string, string>, environment = {}) {
+  const directory = mkdtempSync(join(root, "project-"));
+  mkdirSync(join(directory, "config"));
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(directory, name), content);
+  return loadSources({ directory, environment, loaders: [loadYamlSources] });
+}
+
+async function read(content: string, value: Field<unknown> = field.string("A_B", { default: "unset" })) {
+  const sources = await load({ "config/config.yml": content }, { X: "x: 'y" });
+  return readConfigInto({ value: undefined as unknown }, { value }, sources).value;
+}
+
+test("files are layered beneath .env", async () => {
+  const names = [
+    "config/config.yml",
+    "config/config_b.yaml",
+    "config/config_a.yml",
+    "config/config_local.yml",
+    "extra.yml",
+  ];
+  const files = {
+    ...Object.fromEntries(names.map((name) => [name, "web:\n  port: 1"])),
+    ".env": "WEB_PORT=2\nCONTEXT=b:a:c",
+  };
+  const sources = await load(files, { CONTEXTFILE: "extra.yml" });
+  expect(sources.files).toEqual([...names, ".env"]);
+  expect(explainConfig({ port: field.port("WEB_PORT") }, sources)).toEqual([
+    { key: "WEB_PORT", value: 2, source: ".env:1", hidden: names.map((name) => `${name}:2`).reverse() },
+  ]);
+  expect(configWarnings(sources, [])).toEqual(["CONTEXT: there is no config/config_c.yml"]);
+});
+
+test("a missing CONTEXTFILE is a problem", async () => {
+  expect((await load({}, { CONTEXTFILE: "nope.yml" })).problems).toMatchObject([{ source: "nope.yml" }]);
+});
+
+test.each([
+  ["a: {b: 00420}", "00420"],
+  ["a.b: no\na: {c: 1}", "no"],
+  ["\uFEFFa:\r\n  b: |\r\n    x\r\n    y\r\n", "x\ny\n"],
+  ["A_B: ${X}", "${X}"],
+  ["a.b: ~", "unset"],
+  ["# nothing", "unset"],
+  ["base: &base {b: 1}\na: {<<: *base}", "1"],
+  ["base: &base {b: 1}\na: {b: 2, <<: [*base]}", "2"],
+  ["a.b: %%ENV:X%%", "x: 'y"],
+  ["a.b: '%%ENV:X%%z%%'", "x: 'y"],
+  ["a.b: '%%ENV:NOPE%%50% off%%!'", "50% off!"],
+  ["a.b: '%%ENV:X%%/%%ENV:X%%'", "x: 'y/x: 'y"],
+  ["a.b: '%%ENV:NOPE%%'", "unset"],
+  ["other: !odd '%%ENV:NOPE%%x'\na.b: 1", "1"],
+])("%j reads as %j", async (content, expected) => {
+  expect(await read(content)).toBe(expected);
+});
+
+test("sequences fill lists, and mappings fill JSON", async () => {
+  expect(await read("a: [007, 'b,c']", field.list("A"))).toEqual(["007", "b,c"]);
+  expect(await read("a: {n: 1.5, zip: 007, on: true, Text: '1', l: [~]}", field.json("A"))).toEqual({
+    n: 1.5,
+    zip: "007",
+    on: true,
+    Text: "1",
+    l: [null],
+  });
+});
+
+const bomb = Array.from({ length: 30 }, (_, n) => `k${n + 1}: &k${n + 1} [*k${n}, *k${n}]`).join("\n");
+
+test.each([
+  ['x: 1\na.b: "hunter2\\q"', "config/config.yml:2: this is not valid YAML"],
+  ["a:\n\tb: hunter2", "tab as indent"],
+  ["a.b: *hunter2", "no anchor"],
+  ["a.b: !hunter2", "tags are not read"],
+  ["a.b: &hunter2", "put that in quotes"],
+  ['a.b: "C:\\new"', "single quotes"],
+  ["a.b: {c: hunter2}", "not a nested value"],
+  ["a.b: 'x%%ENV:NOPE%%'", "NOPE, which is unset"],
+  ["A_B=hunter2", "key: value"],
+  ["a: &a [*a]", "no anchor"],
+  [`a: ${"[".repeat(40)}${"]".repeat(40)}`, "over 32 deep"],
+  [`k0: &k0 x\n${bomb}`, "more than 2 MiB"],
+])("%j is refused", async (content, cause) => {
+  const error = await read(content, field.string("A_B", { secret: true })).catch((caught: unknown) => caught);
+  expect(String(error)).toContain(cause);
+  expect(String(error)).not.toContain("hunter2");
+});
+
+test("repeats and near misses get a warning", async () => {
+  const sources = await load({ "config/config.yml": "web.port: 1\nweb:\n  port: 2\n  prot: 3" });
+  expect(configWarnings(sources, [{ schema: { port: field.port("WEB_PORT") } }])).toEqual([
+    "WEB_PORT (config/config.yml:3): given twice; this one wins over config/config.yml:1",
+    "WEB_PROT (config/config.yml:4): no such setting; did you mean WEB_PORT?",
+  ]);
+});
+
+test("any text gives a value or a config error", async () => {
+  const unit = fc.constantFrom(..."ab.[]{}&*!|>'\"%#?,\n\t ", ": ", "- ", "<<", "---", "a.b: ");
+  const property = fc.asyncProperty(fc.string({ unit, maxLength: 20 }), async (content) => {
+    await read(content).catch((error: unknown) => expect(error).toBeInstanceOf(ConfigError));
+  });
+  await fc.assert(property, { seed: 1, numRuns: 300 });
+});
