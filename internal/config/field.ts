@@ -57,7 +57,9 @@ function define<T, O extends boolean>(key: string, kind: Kind<T>, options: Optio
   const format = kind.format ?? formatPrimitive;
   const defaultText = given === undefined || typeof given === "string" ? (given as string | undefined) : format(given);
   const required = !optional && given === undefined;
-  return { ...options, ...kind, key, description, optional, required, secret, inherit, aliases, defaultText };
+  const common = { key, description, optional, required, secret, inherit, aliases, defaultText };
+  // Unlike a spread, this gives like fields one shape, which makes reading them much faster.
+  return Object.assign({}, options, kind, common);
 }
 
 function formatPrimitive(value: unknown): string | undefined {

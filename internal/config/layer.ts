@@ -25,11 +25,14 @@ export class Layer {
   readonly warnings: string[] = [];
   /** The file that was read, if any. */
   file: string | undefined;
+  /** The settings of keys that end in _FILE, by the key without it. */
+  readonly paths = new Map<string, Setting>();
 
   set(key: string, setting: Setting): void {
     const earlier = this.settings.get(key);
     if (earlier && !(earlier.nested && setting.nested && !setting.items)) this.repeats.set(key, earlier);
     this.settings.set(key, setting);
+    if (key.endsWith("_FILE")) this.paths.set(key.slice(0, -"_FILE".length), setting);
   }
 
   /** Records a problem that belongs to no one key, and so fails every read. */

@@ -112,7 +112,7 @@ test("repeats and near misses get a warning, other tools' keys none", async () =
   ]);
 });
 
-const tricky = fc.constantFrom(..."'\"`\\#$ {}=:\n\tnré\u2028", "MY_KEY=", "${A}", "export ");
+const tricky = fc.constantFrom(..."'\"`\\#$ {}=:\n\tnré\u2028".split(""), "MY_KEY=", "${A}", "export ");
 
 test("any value written with correct quoting reads back equal", async () => {
   const property = fc.asyncProperty(

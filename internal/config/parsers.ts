@@ -98,5 +98,5 @@ export function runParser<Input, T>(parser: Parser<Input, T>, input: Input): T {
   const complaints = verdict.issues.map(({ message, path = [] }) => {
     return [...path.map((step) => String(typeof step === "object" ? step.key : step)), message].join(": ");
   });
-  throw new Error(complaints.join("; "));
+  throw new Error(`it is invalid (${complaints.join("; ")})`);
 }

@@ -20,19 +20,27 @@ export function readConfigInto<T extends object>(
 ): T {
   const sources = toSources(input);
   const problems: Problem[] = [];
-  const properties: PropertyDescriptorMap = {};
+  const values: [string, unknown][] = [];
+  const hidden: PropertyDescriptorMap = {};
   const secrets: string[] = [];
 
-  for (const [name, field] of Object.entries(schema as Record<string, Field<unknown>>)) {
+  const fields = schema as Record<string, Field<unknown>>;
+  for (const name of Object.keys(fields)) {
+    const field = fields[name]!;
     const { value, text = "", problem } = resolveField(field, sources, prefix);
     const isHidden = field.secret || field.type === "dsn" || (field.type !== "text" && maskPasswords(text) !== text);
-    properties[name] = { value, enumerable: !isHidden };
+    if (isHidden) hidden[name] = { value, enumerable: false };
+    else values.push([name, value]);
     if (problem) problems.push(problem);
     if (field.secret && text) secrets.push(text);
   }
+  const fill = (config: object): T => {
+    for (const [name, value] of values) (config as Record<string, unknown>)[name] = value;
+    return Object.freeze(Object.defineProperties(config, hidden)) as T;
+  };
 
   for (const rule of problems.length === 0 ? (schema[RULES] ?? []) : []) {
-    const complaint = rule(Object.create(target, properties) as T);
+    const complaint = rule(fill(Object.create(target)));
     if (complaint === undefined) continue;
     const message = secrets.reduce((masked, secret) => masked.replaceAll(secret, MASK), maskPasswords(complaint));
     problems.push({ kind: "invalid", source: prefix, message });
@@ -40,5 +48,5 @@ export function readConfigInto<T extends object>(
 
   problems.unshift(...sources.problems);
   if (problems.length > 0) throw new ConfigError(problems);
-  return Object.freeze(Object.defineProperties(target, properties));
+  return fill(target);
 }

@@ -2,7 +2,7 @@ import { type Problem, Refusal } from "./errors.ts";
 import type { Field } from "./field.ts";
 import { canonicalKey, type Setting } from "./layer.ts";
 import { maskPasswords, mayReveal, quote } from "./secrets.ts";
-import { isBlank, keptQuotesHint, type Match, type Sources } from "./sources.ts";
+import { keptQuotesHint, type Match, type Sources } from "./sources.ts";
 
 /** What became of one field. */
 export interface Resolution {
@@ -21,14 +21,15 @@ export function prefixed(key: string, prefix?: string): string {
 
 /** The names that a field is read by, the strongest first. */
 export function namesOf(field: Field<unknown>, prefix?: string): string[] {
-  const names = [field.key, ...field.aliases];
-  return [...(prefix ? names.map((name) => prefixed(name, prefix)) : []), ...(field.inherit ? names : [])];
+  const names = field.aliases.length > 0 ? [field.key, ...field.aliases] : [field.key];
+  const plain = field.inherit ? names : [];
+  return prefix ? [...names.map((name) => prefixed(name, prefix)), ...plain] : plain;
 }
 
 export function resolveField(field: Field<unknown>, sources: Sources, prefix?: string): Resolution {
-  const candidates = matchesOf(field, sources, prefix);
-  for (const [index, match] of candidates.entries()) {
-    const matches = candidates.slice(index);
+  // A match can still turn out blank, once its file is read or its references are expanded.
+  for (const matches = matchesOf(field, sources, prefix); matches[0]; matches.shift()) {
+    const match = matches[0];
     let text: string | undefined;
     try {
       text = sources.textOf(match);
@@ -45,9 +46,7 @@ function matchesOf(field: Field<unknown>, sources: Sources, prefix?: string): Ma
   if (sources.usesStandIns && field.standIn !== undefined) {
     return field.standIn ? [{ name: field.key, setting: { text: field.standIn, source: "stand-in" } }] : [];
   }
-  const matches: Match[] = [];
-  for (const name of namesOf(field, prefix)) matches.push(...sources.find(name));
-  return field.allowEmpty ? matches : matches.filter(({ setting }) => !isBlank(setting));
+  return sources.find(namesOf(field, prefix), field.allowEmpty);
 }
 
 function resolveUnset(field: Field<unknown>, prefix?: string): Omit<Resolution, "matches"> {
@@ -77,7 +76,7 @@ function parse(field: Field<unknown>, text: string, setting?: Setting): unknown 
 
 /** Freezes arrays and plain objects all the way down. Instances of classes are left as they are. */
 function freeze(value: unknown, depth = 0): unknown {
-  if (!isPlainData(value) || Object.isFrozen(value)) return value;
+  if (typeof value !== "object" || !isPlainData(value) || Object.isFrozen(value)) return value;
   if (depth >= MAX_DEPTH) throw new Refusal(`it nests over ${MAX_DEPTH} deep`);
   for (const child of Object.values(Object.freeze(value))) freeze(child, depth + 1);
   return value;
@@ -97,5 +96,7 @@ function describe(error: unknown, field: Field<unknown>, text?: string): string 
     return excerpt && (!isPrivate || isNameOrPath) ? `${quote(excerpt)}: ${message}` : message + got;
   }
   const message = maskPasswords(error instanceof Error ? error.message : String(error)).slice(0, 300);
-  return isPrivate && mayReveal(message, text ?? "") ? `expected ${field.expected}` : message + got;
+  if (isPrivate && mayReveal(message, text ?? "")) return `expected ${field.expected}`;
+  // A parser may say just what it expected: "an even number".
+  return /\b(expected|invalid|must|should|cannot|is)\b/i.test(message) ? message + got : `expected ${message}${got}`;
 }

@@ -1,13 +1,13 @@
 export const MASK = "********";
 
+const SECRET_PARAMETER = /([?&;][\w-]{0,30}(?:pass|pwd|secret|token|key)\w{0,30}=)(?:[^&]|&(?![\w-]+=))+/gi;
+
 /** Masks the password of a URL, before the host and in the query. In doubt it masks too much. */
 export function maskPasswords(text: string): string {
-  const masked = text.replace(
-    /([?&;][\w-]{0,30}(?:pass|pwd|secret|token|key)\w{0,30}=)(?:[^&]|&(?![\w-]+=))+/gi,
-    `$1${MASK}`,
-  );
-  const at = Math.max(masked.lastIndexOf("@"), 0);
-  return masked.slice(0, at).replace(/(\/\/[^:/?#]*:).+/s, `$1${MASK}`) + masked.slice(at);
+  if (!/[@=]/.test(text)) return text;
+  const at = Math.max(text.lastIndexOf("@"), 0);
+  const masked = text.slice(0, at).replace(/(\/\/[^:/?#]*:).+/s, `$1${MASK}`) + text.slice(at);
+  return masked.replace(SECRET_PARAMETER, `$1${MASK}`);
 }
 
 /** Quotes text for a message: masked, on one line, and cut when long. */

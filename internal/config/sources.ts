@@ -10,7 +10,7 @@ const MAX_DEPTH = 32;
 
 /** Every source of settings. Values stay private, so logging this object shows none. */
 export class Sources {
-  readonly #layers: readonly Layer[];
+  readonly #strongestFirst: readonly Layer[];
   readonly #lookups = new Map<string, string | undefined>();
 
   /** @param layers Later ones win. */
@@ -19,39 +19,40 @@ export class Sources {
     readonly directory: string,
     readonly usesStandIns = false,
   ) {
-    this.#layers = layers;
+    this.#strongestFirst = layers.toReversed();
   }
 
   get layers(): readonly Layer[] {
-    return this.#layers;
+    return this.#strongestFirst.toReversed();
   }
 
   get files(): readonly string[] {
-    return this.#layers.flatMap((layer) => layer.file ?? []);
+    return this.layers.flatMap((layer) => layer.file ?? []);
   }
 
   /** The problems that belong to no one key. They join the report of every read. */
   get problems(): readonly Problem[] {
-    return this.#layers.flatMap((layer) => layer.problems);
+    return this.layers.flatMap((layer) => layer.problems);
   }
 
   /** The same sources, except that a field with a `standIn` takes it. */
   withStandIns(): Sources {
-    return new Sources(this.#layers, this.directory, true);
+    return new Sources(this.layers, this.directory, true);
   }
 
-  /** Every setting of `name` or `name`_FILE, the strongest first. */
-  find(name: string): Match[] {
+  /** Every setting of the names, or of NAME_FILE, the strongest first. An earlier name wins over any later one. */
+  find(names: readonly string[], allowBlank = false): Match[] {
     const matches: Match[] = [];
-    const pathName = `${name}_FILE`;
-    for (const { settings } of this.#layers) {
-      const setting = settings.get(name);
-      const path = settings.get(pathName);
-      if (path && !isBlank(path)) {
-        const problem = setting && !isBlank(setting) ? `${name} is set there too; keep one of the two` : undefined;
-        matches.unshift({ name: pathName, setting: problem ? { ...path, problem } : path, isPath: true });
-      } else if (setting && !isServiceLink(name, setting)) {
-        matches.unshift({ name, setting });
+    for (const name of names) {
+      for (const { settings, paths } of this.#strongestFirst) {
+        const setting = settings.get(name);
+        const path = paths.get(name);
+        if (path && !isBlank(path)) {
+          const problem = setting && !isBlank(setting) ? `${name} is set there too; keep one of the two` : path.problem;
+          matches.push({ name: `${name}_FILE`, setting: { ...path, problem }, isPath: true });
+        } else if (setting && (allowBlank || !isBlank(setting)) && !isServiceLink(name, setting)) {
+          matches.push({ name, setting });
+        }
       }
     }
     return matches;
@@ -64,7 +65,7 @@ export class Sources {
     const cacheKey = `${name} ${isOwn}`;
     if (this.#lookups.has(cacheKey)) return this.#lookups.get(cacheKey);
     let found: string | undefined;
-    for (const match of this.find(name)) {
+    for (const match of this.find([name])) {
       const text = found || (isOwn && match.setting.expands) ? "" : this.textOf(match, referrers);
       if (text.trim()) found = text;
     }
@@ -75,7 +76,7 @@ export class Sources {
   /** The final text of a match: references expanded, file read. Throws when it cannot be trusted. */
   textOf({ name, setting, isPath }: Match, referrers: readonly string[] = []): string {
     if (setting.problem) throw new Refusal(setting.problem);
-    if (referrers.includes(name) && setting.expands) throw new Refusal("its references are circular; break the circle");
+    if (setting.expands && referrers.includes(name)) throw new Refusal("its references are circular; break the circle");
     const text = setting.expands ? this.#expand(setting.text, [...referrers, name]) : setting.text;
     const content = isPath ? readTextFile(resolve(this.directory, text))?.replace(/\r?\n$/, "") : text;
     if (content === undefined) throw new Refusal("the file does not exist; correct the path", text);
@@ -97,7 +98,7 @@ export class Sources {
   }
 }
 
-export function isBlank(setting: Setting): boolean {
+function isBlank(setting: Setting): boolean {
   return !setting.problem && !setting.text.trim();
 }
 

@@ -36,7 +36,7 @@ function readStart(path: string): Buffer | undefined {
 
 /** Whether text shows signs of a wrong encoding. */
 export function isGarbled(text: string): boolean {
-  return text.includes("\uFFFD") || text.includes("\0");
+  return /[\uFFFD\0]/.test(text);
 }
 
 export const GARBLED = "it holds bytes that are not valid text; save it as UTF-8";

@@ -1,4 +1,4 @@
-import { isAlias, isScalar, isSeq, LineCounter, type ParsedNode, parseDocument, type Scalar } from "yaml";
+import { isAlias, isScalar, isSeq, Lexer, LineCounter, type ParsedNode, parseDocument, type Scalar } from "yaml";
 import { canonicalKey, type Layer, type Setting, type Sources } from "../config/index.ts";
 
 /** A node with its aliases resolved. `json` is what a JSON field makes of it. */
@@ -9,15 +9,17 @@ type Value = Omit<Setting, "source"> & {
 };
 type Entry = { readonly name: string; readonly source: string; readonly value: Value };
 
+const MAX_TOKENS = 50_000;
 const MAX_DEPTH = 32;
 const MAX_EXPANDED_SIZE = 2 * 1024 * 1024;
 const MAX_KEY_LENGTH = 200;
+const NO_BREAK_SPACE = "replace the no-break space in this line with a plain one";
 
 /** Puts each node of a YAML file in the layer, under its path. No message quotes the file, which may hold secrets. */
 export function scanYaml(content: string, file: string, layer: Layer, upper: Sources): void {
   const text = content.replace(/\r\n?/g, "\n");
   const lineCounter = new LineCounter();
-  const sourceAt = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
+  const sourceAt = (offset: number): string => `${file}:${lineCounter.linePos(offset).line || 1}`;
   const anchors = new Map<string, Value>();
   let offset = 0;
   let size = 0;
@@ -41,7 +43,9 @@ export function scanYaml(content: string, file: string, layer: Layer, upper: Sou
   }
 
   function entry(key: ParsedNode, value: ParsedNode | null, depth: number): Entry {
-    return { name: convert(key, depth).text, source: sourceAt(key.range[0]), value: convert(value, depth) };
+    const name = convert(key, depth).text;
+    if (name.includes("\u00A0")) throw new Error(NO_BREAK_SPACE);
+    return { name, source: sourceAt(key.range[0]), value: convert(value, depth) };
   }
 
   function flatten(entries: readonly Entry[], prefix: string): void {
@@ -54,22 +58,30 @@ export function scanYaml(content: string, file: string, layer: Layer, upper: Sou
   }
 
   try {
+    // The parser takes seconds over a megabyte of brackets. Its lexer is quick.
+    let tokens = 0;
+    for (const _ of new Lexer().lex(text)) {
+      if (++tokens > MAX_TOKENS) throw new Error(`it has over ${MAX_TOKENS} tokens; split it into several files`);
+    }
     // The failsafe schema keeps 00420 as text. The check for unique keys takes quadratic time.
     const document = parseDocument(text, { schema: "failsafe", uniqueKeys: false, prettyErrors: false, lineCounter });
-    const error = document.errors.find(
-      ({ code, pos }) => code !== "BAD_SCALAR_START" || !text.startsWith("%%ENV:", pos[0]),
-    );
-    offset = error?.pos[0] ?? 0;
-    if (error)
-      throw new Error(
-        `this is not valid YAML (${error.code.toLowerCase().replaceAll("_", " ")}); check the indentation and quotes`,
-      );
+    for (const { code, pos } of document.errors) {
+      offset = pos[0];
+      if (code === "BAD_SCALAR_START" && text.startsWith("%%ENV:", offset)) continue;
+      throw new Error(`this is not valid YAML (${code.toLowerCase().replaceAll("_", " ")}); ${remedyAt(text, offset)}`);
+    }
     const root = convert(document.contents, 0);
     if (root.text && !root.entries) throw new Error("expected lines of the form key: value");
     flatten(root.entries ?? [], "");
   } catch (error) {
     layer.refuse(sourceAt(offset), (error as Error).message);
   }
+}
+
+function remedyAt(text: string, offset: number): string {
+  const [line = ""] = text.slice(offset).split("\n", 1);
+  if (line.startsWith("```")) return "remove the Markdown fence";
+  return line.includes("\u00A0") ? NO_BREAK_SPACE : "check the quotes, and indent with spaces";
 }
 
 function scalar(node: Scalar.Parsed, upper: Sources): Value {

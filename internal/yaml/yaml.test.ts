@@ -95,6 +95,8 @@ test.each([
   ["a.b: {c: hunter2}", "not a nested value"],
   ["a.b: 'x%%ENV:NOPE%%'", "NOPE, which is unset"],
   ["A_B=hunter2", "key: value"],
+  ["a:\n\u00A0\u00A0b: hunter2", "config.yml:2: replace the no-break space"],
+  ["```yaml\na.b: hunter2\n```", "Markdown fence"],
   ["a: &a [*a]", "no anchor"],
   [`a: ${"[".repeat(40)}${"]".repeat(40)}`, "over 32 deep"],
   [`k0: &k0 x\n${bomb}`, "more than 2 MiB"],
@@ -102,6 +104,10 @@ test.each([
   const error = await read(content, field.string("A_B", { secret: true })).catch((caught: unknown) => caught);
   expect(String(error)).toContain(cause);
   expect(String(error)).not.toContain("hunter2");
+});
+
+test("a file of too many tokens is refused", async () => {
+  await expect(read("]".repeat(60_000))).rejects.toThrow("over 50000 tokens");
 });
 
 test("repeats and near misses get a warning", async () => {
@@ -113,7 +119,7 @@ test("repeats and near misses get a warning", async () => {
 });
 
 test("any text gives a value or a config error", async () => {
-  const unit = fc.constantFrom(..."ab.[]{}&*!|>'\"%#?,\n\t ", ": ", "- ", "<<", "---", "a.b: ");
+  const unit = fc.constantFrom(..."ab.[]{}&*!|>'\"%#?,\n\t ".split(""), ": ", "- ", "<<", "---", "a.b: ");
   const property = fc.asyncProperty(fc.string({ unit, maxLength: 20 }), async (content) => {
     await read(content).catch((error: unknown) => expect(error).toBeInstanceOf(ConfigError));
   });
