@@ -25,7 +25,9 @@ interface LoadOptions {
 /** Without input: .env in the working directory, then the environment. */
 export function toSources(input?: SourcesInput): Sources {
   if (input === undefined) return builtInSources({});
-  return input instanceof Sources ? input : new Sources([input].flat().map(environmentLayer), process.cwd());
+  return input instanceof Sources
+    ? input
+    : new Sources((Array.isArray(input) ? input : [input]).map(environmentLayer), process.cwd());
 }
 
 /** Bad files do not make this reject. Their problems join the report of whatever is read from the result. */
@@ -63,7 +65,7 @@ export function openLayer(directory: string, file: string, namedBy?: string): { 
 
 function environmentLayer(variables: Variables): Layer {
   const layer = new Layer();
-  for (const key of Object.keys(variables)) {
+  for (const key in variables) {
     const text = variables[key];
     if (text !== undefined) layer.set(key, { text, source: "environment" });
   }

@@ -51,8 +51,8 @@ export function parseJson(text: string): unknown {
 
 export function parseUrl(text: string, protocols?: readonly string[]): string | undefined {
   // Without this, "localhost:8080" would pass as a URL whose protocol is "localhost".
-  if (/\s/.test(text) || (!protocols && !/^[^:]+:\/\//.test(text))) return undefined;
-  return parseAddress(text, protocols, maskPasswords(text) === text);
+  if (!(protocols ? /^\S+$/ : /^[^:\s]+:\/\/\S+$/).test(text)) return undefined;
+  return parseAddress(text, protocols, text.includes("#") && maskPasswords(text) === text);
 }
 
 export function parseDsn(text: string, protocols?: readonly string[]): string | undefined {

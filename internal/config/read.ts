@@ -20,22 +20,25 @@ export function readConfigInto<T extends object>(
 ): T {
   const sources = toSources(input);
   const problems: Problem[] = [];
-  const values: [string, unknown][] = [];
+  const values: { name: string; value: unknown }[] = [];
   const hidden: PropertyDescriptorMap = {};
   const secrets: string[] = [];
 
   const fields = schema as Record<string, Field<unknown>>;
-  for (const name of Object.keys(fields)) {
+  for (const name in fields) {
     const field = fields[name]!;
     const { value, text = "", problem } = resolveField(field, sources, prefix);
-    const isHidden = field.secret || field.type === "dsn" || (field.type !== "text" && maskPasswords(text) !== text);
+    const isHidden =
+      field.secret ||
+      field.type === "dsn" ||
+      (field.type !== "text" && field.type !== "scalar" && maskPasswords(text) !== text);
     if (isHidden) hidden[name] = { value, enumerable: false };
-    else values.push([name, value]);
+    else values.push({ name, value });
     if (problem) problems.push(problem);
     if (field.secret && text) secrets.push(text);
   }
   const fill = (config: object): T => {
-    for (const [name, value] of values) (config as Record<string, unknown>)[name] = value;
+    for (const { name, value } of values) (config as Record<string, unknown>)[name] = value;
     return Object.freeze(Object.defineProperties(config, hidden)) as T;
   };
 
