@@ -10,6 +10,7 @@ export const appSchema: Schema<AppConfig> = {
   message: field.string("APP_MESSAGE", { default: "Hello, World!", description: "What the home page says." }),
   apiKey: field.custom("API_KEY", parseApiKey, {
     secret: true,
+    expected: "a key of your own in printable ASCII, not a placeholder",
     standIn: "stand-in",
     description: "The key that clients send as X-API-KEY. Make one with `openssl rand -hex 32`.",
   }),

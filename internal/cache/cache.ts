@@ -17,7 +17,7 @@ export type Loader<T> = (entry: EntryPolicy) => T | Promise<T>;
 export interface CacheServices {
   clock: Clock;
   logger: CacheLogger;
-  background: { runInBackground(name: string, work: () => unknown): Promise<void> };
+  background: { runInBackground(name: string, work: () => unknown): Promise<unknown> };
 }
 
 /** Every purge of a tag also records this subject, because a load's tags are unknown until it ends. */

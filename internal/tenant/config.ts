@@ -35,6 +35,7 @@ export const tenantSchema: Schema<TenantConfig> = {
     description: "Host names that lead to this tenant.",
   }),
   pathPrefix: field.custom("PATH_PREFIX", matching(/^\/[\w-]+$/, "one path segment, such as /acme"), {
+    expected: "one path segment, such as /acme",
     optional: true,
     inherit: false,
     description: "A path prefix that leads to this tenant.",

@@ -23,7 +23,6 @@ const SENTENCES: Record<string, string> = {
   FST_ERR_CTP_BODY_TOO_LARGE: "The body is too large. Send at most 1 MiB.",
   FST_ERR_CTP_INVALID_MEDIA_TYPE: "This route does not read that Content-Type. An API route takes application/json.",
   FST_ERR_CTP_INVALID_JSON_BODY: "The body is not valid JSON.",
-  FST_ERR_CTP_EMPTY_JSON_BODY: "The body is empty. Send JSON, or leave out the Content-Type.",
   FST_ERR_BAD_URL: "The URL is not validly percent-encoded.",
 };
 

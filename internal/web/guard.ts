@@ -1,5 +1,5 @@
 import { createHash, timingSafeEqual } from "node:crypto";
-import type { FastifyInstance, FastifyRequest } from "fastify";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { AppError } from "../app/errors.ts";
 import type { Principal } from "../request/principal.ts";
 import type { RequestInfoProvider } from "../request/request-info.ts";
@@ -37,7 +37,7 @@ export function guardRoutes(
   tenants: Tenants,
   authenticators: readonly Authenticator[],
 ): void {
-  const admit = async (...[request, reply]: Parameters<FastifyInstance["limitRequests"]>): Promise<void> => {
+  const admit = async (request: FastifyRequest, reply: FastifyReply): Promise<void> => {
     const info = provider.getRequestInfo();
     info.pathPrefix = tenants.prefixOf(request.originalUrl);
     if (!request.routeOptions.config.isProbe) await app.limitRequests(request, reply);

@@ -22,7 +22,9 @@ export class Health {
   async #runAll(): Promise<HealthReport> {
     let timer: NodeJS.Timeout | undefined;
     const timeout = new Promise((resolve) => (timer = setTimeout(resolve, this.timeoutMs, "No answer in time.")));
-    const run = async (check: () => Promise<unknown>): Promise<void> => void (await check());
+    const run = async (check: () => Promise<unknown>): Promise<void> => {
+      await check();
+    };
     const results = await Promise.all(
       Object.entries(this.checks).map(async ([name, check]) => {
         const error = await Promise.race([run(check).catch((cause: Error) => cause?.message || "Failed."), timeout]);

@@ -8,6 +8,12 @@ import type { WebServerConfig } from "./config.ts";
 /** Counts a request against its address, and refuses it when that address is over the limit. */
 type Limit = (request: FastifyRequest, reply: FastifyReply) => Promise<void>;
 
+/** An ioredis client, if there is one, and the prefix for our keys. While Redis is away, nothing is limited. */
+export interface SharedCounts {
+  readonly redis: unknown;
+  readonly nameSpace: string;
+}
+
 declare module "fastify" {
   interface FastifyInstance {
     limitRequests: Limit;
@@ -15,8 +21,8 @@ declare module "fastify" {
   }
 }
 
-/** Adds security headers, CORS when configured, and the rate limits, which replicas share when there is a `redis`. */
-export async function protect(app: FastifyInstance, config: WebServerConfig, redis: unknown): Promise<void> {
+/** Adds security headers, CORS when configured, and the rate limits, which replicas share when there is a `store`. */
+export async function protect(app: FastifyInstance, config: WebServerConfig, store?: SharedCounts): Promise<void> {
   // Upgrading requests would break the pages wherever they are served over plain HTTP.
   await app.register(helmet, { contentSecurityPolicy: { directives: { upgradeInsecureRequests: null } } });
   if (config.corsOrigins !== undefined) {
@@ -26,7 +32,7 @@ export async function protect(app: FastifyInstance, config: WebServerConfig, red
       exposedHeaders: ["link", "location", "retry-after", "x-request-id"],
     });
   }
-  await app.register(rateLimit, { global: false, redis, skipOnError: true });
+  await app.register(rateLimit, { global: false, skipOnError: true, ...store });
   app.decorate("limitRequests", perMinute(app, config.rateLimit, "requests"));
   app.decorate("limitFailedAuth", perMinute(app, config.failedAuthLimit, "failed authentications"));
 }

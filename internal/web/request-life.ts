@@ -1,13 +1,26 @@
-import type { FastifyInstance } from "fastify";
+import type { FastifyInstance, FastifyRequest } from "fastify";
 import { AppError } from "../app/errors.ts";
 import type { RequestInfoProvider } from "../request/request-info.ts";
 import { onResponseEnd } from "./request-scope.ts";
 
 const PLAIN_ID = /^[\w.-]{1,64}$/;
 
+declare module "fastify" {
+  interface FastifyRequest {
+    /** What middleware adds to the request's line in the access log. */
+    logFields?: object;
+  }
+}
+
+export interface HttpRequestProvider extends RequestInfoProvider {
+  readonly getHttpRequest: { provide(request: FastifyRequest): void };
+}
+
 /** Gives each request its id, its deadline and its line in the access log. */
-export function trackRequests(app: FastifyInstance, provider: RequestInfoProvider, timeoutSeconds: number): void {
+export function trackRequests(app: FastifyInstance, provider: HttpRequestProvider, timeoutSeconds: number): void {
+  app.decorateRequest("logFields");
   app.addHook("onRequest", (request, reply, next) => {
+    provider.getHttpRequest.provide(request);
     const info = provider.getRequestInfo();
     const given = request.headers["x-request-id"];
     if (typeof given === "string" && PLAIN_ID.test(given)) info.id = given;
@@ -34,6 +47,7 @@ export function trackRequests(app: FastifyInstance, provider: RequestInfoProvide
         ip: request.ip,
         tenant: info.tenant,
         user: info.username,
+        ...request.logFields,
       };
       const level = request.routeOptions.config.isProbe ? "debug" : "info";
       request.log[level](line, isAnswered ? "Request answered" : "Request aborted");

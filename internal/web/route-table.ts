@@ -35,7 +35,6 @@ const PLACEHOLDER = /::|(\/?):(\w+)(?:\((?:[^()]|\([^()]*\))*\))?(\??)|\*$/g;
 /** Every route of the server, and the way from a route's name to its address. */
 export class RouteTable {
   readonly #routes: { readonly path: string; readonly options: RouteOptions }[] = [];
-  readonly #paths = new Map<string, string>();
 
   constructor(
     private readonly aliases: Readonly<Record<string, RouteAlias>> = {},
@@ -45,15 +44,11 @@ export class RouteTable {
   /** Records the routes that are added to `app` from now on, and adds the aliases that the settings give them. */
   watch(app: FastifyInstance): void {
     const { aliases } = this;
-    const record = (options: RouteOptions): boolean => {
-      const name = options.config?.name;
-      if (options.method !== "HEAD") this.#routes.push({ path: options.url, options });
-      if (name === undefined || options.method === "HEAD" || options.url === aliases[name]?.path) return false;
-      return Boolean(this.#paths.set(name, this.#paths.get(name) ?? options.url));
-    };
+    const routes = this.#routes;
     app.addHook("onRoute", function (options) {
-      const alias = record(options) ? aliases[options.config!.name!] : undefined;
-      if (alias === undefined) return;
+      if (options.method !== "HEAD") routes.push({ path: options.url, options });
+      const alias = options.config?.name && aliases[options.config.name];
+      if (!alias || options.method === "HEAD" || options.url === alias.path) return;
       if (!alias.path.startsWith(this.prefix)) throw misconfigured(`must keep ${alias.path} under ${this.prefix}`);
       const addDefaults: RouteOptions["onRequest"] = (request, _reply, next) => {
         request.params = { ...alias.params, ...(request.params as object) };
@@ -68,13 +63,13 @@ export class RouteTable {
       } as RouteOptions);
     });
     app.addHook("onReady", async () => {
-      const unknown = Object.keys(aliases).find((name) => !this.has(name));
+      const unknown = Object.keys(aliases).find((name) => !this.names().includes(name));
       if (unknown !== undefined) throw misconfigured(`names the unknown route ${unknown}. \`app routes\` lists them`);
     });
   }
 
-  has(name: string): boolean {
-    return this.#paths.has(name);
+  names(): string[] {
+    return [...new Set(this.#routes.flatMap(({ options }) => options.config?.name ?? []))];
   }
 
   /** A route's address under the current tenant's prefix. Parameters that its path lacks go into the query. */
@@ -84,7 +79,7 @@ export class RouteTable {
     const defaults = Object.entries(alias?.params ?? {});
     const isAliased = alias && defaults.every(([key, value]) => String(query[key] ?? value) === value);
     if (isAliased) for (const [key] of defaults.filter(([key]) => !alias.path.includes(`:${key}`))) delete query[key];
-    const pattern = isAliased ? alias.path : this.#paths.get(name);
+    const pattern = isAliased ? alias.path : this.#routes.find(({ options }) => options.config?.name === name)?.path;
     if (pattern === undefined) throw new Error(`No route is named ${name}. Give one \`config: { name }\`.`);
 
     const path = pattern.replaceAll(PLACEHOLDER, (match, slash: string, key: string = "*", optional: string) => {
@@ -99,7 +94,7 @@ export class RouteTable {
     });
     const search = new URLSearchParams();
     for (const [key, value] of Object.entries(query)) if (value !== undefined) search.set(key, String(value));
-    return this.currentPrefix() + path + (search.size > 0 ? `?${search}` : "");
+    return this.currentPrefix() + path + (search.size > 0 ? `?${search.toString()}` : "");
   }
 
   list(): { method: string; path: string; name: string | undefined; access: Access }[] {

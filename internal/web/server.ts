@@ -6,8 +6,8 @@ import type { WebServerConfig } from "./config.ts";
 import { answerErrors, type ErrorPage, refusalFor } from "./errors.ts";
 import { type Authenticator, type GuardProvider, guardRoutes } from "./guard.ts";
 import { Listener } from "./listener.ts";
-import { protect } from "./protection.ts";
-import { trackRequests } from "./request-life.ts";
+import { protect, type SharedCounts } from "./protection.ts";
+import { type HttpRequestProvider, trackRequests } from "./request-life.ts";
 import { scopePerRequest, type ScopeRunner } from "./request-scope.ts";
 import type { RouteTable } from "./route-table.ts";
 import { compileValidator } from "./validation.ts";
@@ -19,7 +19,7 @@ export type Routes = FastifyPluginAsyncTypebox;
 export type Middleware = (app: FastifyInstance) => unknown;
 
 export interface WebServerParts {
-  readonly provider: ScopeRunner & GuardProvider;
+  readonly provider: ScopeRunner & HttpRequestProvider & GuardProvider;
   readonly logger: FastifyBaseLogger;
   readonly timeoutSeconds: number;
   readonly tenants: Tenants;
@@ -28,7 +28,7 @@ export interface WebServerParts {
   readonly middleware: readonly (Middleware | undefined)[];
   readonly routes: readonly Routes[];
   readonly errorPage?: ErrorPage;
-  readonly redis?: unknown;
+  readonly sharedCounts?: SharedCounts;
 }
 
 export class WebServer extends Listener {
@@ -53,7 +53,7 @@ export async function createWebServer(config: WebServerConfig, parts: WebServerP
   trackRequests(app, parts.provider, parts.timeoutSeconds);
   answerErrors(app, parts.errorPage);
   for (const middleware of parts.middleware) await middleware?.(app);
-  await protect(app, config, parts.redis);
+  await protect(app, config, parts.sharedCounts);
   guardRoutes(app, parts.provider, parts.tenants, parts.authenticators);
   for (const routes of parts.routes) await app.register(routes);
   await app.ready();
@@ -83,6 +83,11 @@ function createApp(config: WebServerConfig, { logger, tenants }: WebServerParts)
     },
   });
   app.setValidatorCompiler(compileValidator);
-  app.removeContentTypeParser("text/plain");
+  const parseJson = app.getDefaultJsonParser("error", "error");
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser<string>("application/json", { parseAs: "string" }, (request, body, done) =>
+    // Many clients name the type on every request, also on a DELETE that has no body.
+    body === "" ? done(null, undefined) : parseJson(request, body, done),
+  );
   return app;
 }
