@@ -1,0 +1,85 @@
+import * as Type from "typebox";
+import { AppError } from "../app/errors.ts";
+import type { RouteTable } from "../web/route-table.ts";
+import type { Routes } from "../web/server.ts";
+import type { Garage, GarageProvider } from "./garage.ts";
+
+declare module "../web/route-table.ts" {
+  interface NamedRoutes {
+    cars: { limit?: number; after?: number };
+    car: { id: string };
+    brands: {};
+  }
+}
+
+const details = { brand: Type.String({ examples: ["audi"] }), color: Type.String({ examples: ["red"] }) };
+const Car = Type.Object({ id: Type.String(), ...details });
+const NewCar = Type.Object(details, { additionalProperties: false });
+const ChangedCar = Type.Object({ id: Type.Optional(Type.String()), ...details }, { additionalProperties: false });
+const Refusal = Type.Object({ error: Type.String() });
+const params = Type.Object({ id: Type.String() });
+const tags = ["cars"];
+
+export const Position = Type.Optional(Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER }));
+const Paging = Type.Object({
+  limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1000, default: 100 })),
+  after: Position,
+});
+
+export function garageApi(provider: GarageProvider, routes: RouteTable): Routes {
+  const garage = async (): Promise<Garage> => (await provider.getCurrentTenant()).services.garage;
+
+  return async (app) => {
+    app.get("/cars", {
+      config: { name: "cars" },
+      schema: { tags, summary: "List cars", querystring: Paging, response: { 200: Type.Array(Car), "4xx": Refusal } },
+      async handler({ query: { limit = 100, after } }, reply) {
+        const { cars, next } = await (await garage()).cars.list(limit, after);
+        if (next !== undefined) reply.header("link", `<${routes.url("cars", { limit, after: next })}>; rel="next"`);
+        return cars;
+      },
+    });
+
+    app.post("/cars", {
+      config: { name: "cars" },
+      schema: { tags, summary: "Add a car", body: NewCar, response: { 201: Car, "4xx": Refusal } },
+      async handler({ body }, reply) {
+        const car = await (await garage()).cars.create(body);
+        reply.code(201).header("location", routes.url("car", { id: car.id }));
+        return car;
+      },
+    });
+
+    app.get("/cars/:id", {
+      config: { name: "car" },
+      schema: { tags, summary: "Get a car", params, response: { 200: Car, "4xx": Refusal } },
+      handler: async ({ params }) => (await garage()).cars.get(params.id),
+    });
+
+    app.put("/cars/:id", {
+      config: { name: "car" },
+      schema: { tags, summary: "Change a car", params, body: ChangedCar, response: { 200: Car, "4xx": Refusal } },
+      async handler({ params: { id }, body }) {
+        if ((body.id ?? id) !== id)
+          throw new AppError("invalid", "A car's id cannot change. Leave it out of the body.");
+        return (await garage()).cars.update(id, body);
+      },
+    });
+
+    app.delete("/cars/:id", {
+      config: { name: "car" },
+      schema: { tags, summary: "Delete a car", params, response: { 204: Type.Null(), "4xx": Refusal } },
+      async handler({ params }, reply) {
+        await (await garage()).cars.delete(params.id);
+        reply.code(204);
+        return null;
+      },
+    });
+
+    app.get("/brands", {
+      config: { name: "brands" },
+      schema: { tags, summary: "Count cars by brand", response: { 200: Type.Record(Type.String(), Type.Integer()) } },
+      handler: async () => (await garage()).brands.countByBrand(),
+    });
+  };
+}

@@ -1,0 +1,62 @@
+import { randomUUID } from "node:crypto";
+import { AppError, quote } from "../app/errors.ts";
+import type { Dispatcher } from "../events/event-bus.ts";
+import type { CarPage, CarRepository } from "./car-repository.ts";
+import { type Car, type CarDetails, checkDetails, isCarId } from "./car.ts";
+
+export interface CarEvent {
+  readonly tenant: string;
+  readonly car: Car;
+}
+
+declare module "../events/event-bus.ts" {
+  interface Events {
+    "car.created": CarEvent;
+    "car.updated": CarEvent;
+    "car.deleted": CarEvent;
+  }
+}
+
+/** The garage's rules, for one tenant. The API and the pages both go through it. */
+export class CarManager {
+  constructor(
+    private readonly cars: CarRepository,
+    private readonly events: Dispatcher,
+  ) {}
+
+  list(limit: number, after?: number): Promise<CarPage> {
+    return this.cars.page(limit, after);
+  }
+
+  async get(id: string): Promise<Car> {
+    const car = isCarId(id) ? await this.cars.find(id) : undefined;
+    if (car === undefined) throw noSuchCar(id);
+    return car;
+  }
+
+  async create({ brand, color }: CarDetails): Promise<Car> {
+    const car = { id: randomUUID(), brand, color };
+    checkDetails(car);
+    await this.cars.insert([car]);
+    await this.events.dispatch("car.created", { tenant: this.cars.tenant, car });
+    return car;
+  }
+
+  async update(id: string, { brand, color }: CarDetails): Promise<Car> {
+    const car = { id, brand, color };
+    checkDetails(car);
+    if (!isCarId(id) || !(await this.cars.update(car))) throw noSuchCar(id);
+    await this.events.dispatch("car.updated", { tenant: this.cars.tenant, car });
+    return car;
+  }
+
+  /** Succeeds also when the car is already gone. */
+  async delete(id: string): Promise<void> {
+    const car = isCarId(id) ? await this.cars.delete(id) : undefined;
+    if (car !== undefined) await this.events.dispatch("car.deleted", { tenant: this.cars.tenant, car });
+  }
+}
+
+function noSuchCar(id: string): AppError {
+  return new AppError("not_found", `There is no car with the id ${quote(id)}.`);
+}

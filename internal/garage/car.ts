@@ -1,0 +1,36 @@
+import { AppError, quote } from "../app/errors.ts";
+
+export interface CarDetails {
+  readonly brand: string;
+  readonly color: string;
+}
+
+export interface Car extends CarDetails {
+  readonly id: string;
+}
+
+export const COLORS_BY_BRAND: ReadonlyMap<string, readonly string[]> = new Map([
+  ["audi", ["black", "white", "yellow", "red"]],
+  ["porsche", ["black", "white", "yellow", "red", "green"]],
+  ["bmw", ["black", "white", "blue"]],
+  ["ferrari", ["red", "yellow"]],
+]);
+
+export function checkDetails({ brand, color }: CarDetails): void {
+  const colors = COLORS_BY_BRAND.get(brand);
+  if (colors === undefined) {
+    const brands = [...COLORS_BY_BRAND.keys()].join(", ");
+    throw new AppError("invalid", `The brand ${quote(brand)} is not available. Choose from ${brands}.`);
+  }
+  if (!colors.includes(color)) {
+    const choices = colors.join(", ");
+    throw new AppError("invalid", `The color ${quote(color)} is not available for ${brand}. Choose from ${choices}.`);
+  }
+}
+
+export const ID_RULE = 'text of 1 to 200 characters without control characters, and not "." or ".."';
+
+/** Ids that every database stores unchanged, and that a URL can carry. */
+export function isCarId(id: string): boolean {
+  return /^[^\p{Cc}\p{Cs}]{1,200}$/u.test(id) && id !== "." && id !== "..";
+}
