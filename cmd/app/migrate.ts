@@ -1,0 +1,27 @@
+import type { Command } from "commander";
+import { printTable } from "./report.ts";
+import { databaseSettings, runTask } from "./run.ts";
+
+export function addMigrate(program: Command): void {
+  const migrate = program.command("migrate").description("apply pending database migrations");
+  migrate.action(() =>
+    runTask(migrate, {
+      needs: databaseSettings,
+      async run(provider) {
+        const applied = await (await provider.getAMigrator()).migrate();
+        console.log(applied.map((name) => `Applied ${name}`).join("\n") || "The database is up to date.");
+      },
+    }),
+  );
+
+  const status = migrate.command("status").description("list the migrations, and change nothing");
+  status.action(() =>
+    runTask(status, {
+      needs: databaseSettings,
+      async run(provider) {
+        const migrations = await (await provider.getAMigrator()).status();
+        printTable(migrations.map(({ name, appliedAt }) => [name, appliedAt ? `applied ${appliedAt}` : "pending"]));
+      },
+    }),
+  );
+}

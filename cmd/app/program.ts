@@ -1,0 +1,29 @@
+import { Command } from "commander";
+import manifest from "../../package.json" with { type: "json" };
+import { addCars } from "./cars.ts";
+import { addCheck } from "./check.ts";
+import { addCompletion } from "./completion.ts";
+import { addConfig } from "./config.ts";
+import { addGraph } from "./graph.ts";
+import { addMigrate } from "./migrate.ts";
+import { addRoutes } from "./routes.ts";
+import { addServe } from "./serve.ts";
+import { addToken } from "./token.ts";
+
+/** A command's file imports what it runs only inside its action, which keeps `--help` quick. */
+export function createProgram(): Command {
+  const program = new Command("app")
+    .description(manifest.description)
+    .version(manifest.version)
+    .option("--dotenv <path>", "read this file in place of .env")
+    .option("--set <KEY=VALUE>", "override a setting; may be repeated", collect)
+    .configureHelp({ showGlobalOptions: true })
+    .exitOverride();
+  const commands = [addServe, addMigrate, addCars, addToken, addConfig, addCheck, addGraph, addRoutes, addCompletion];
+  for (const add of commands) add(program);
+  return program;
+}
+
+function collect(value: string, earlier: string[] | undefined): string[] {
+  return [...(earlier ?? []), value];
+}

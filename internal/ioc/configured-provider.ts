@@ -1,0 +1,81 @@
+import { type AnySchema, ConfigError, readConfigInto, type Schema } from "../config/index.ts";
+import { type Sources, type SourcesInput, toSources } from "../config/index.ts";
+import { BaseProvider } from "./base-provider.ts";
+
+export type ConfigGetter = (name: never) => unknown;
+
+export interface Areas {
+  /** Such as "tenant.<name>". */
+  readonly prefix: string;
+  /** The names whose settings are checked at start, and shown by `app config`. */
+  names(): readonly string[];
+}
+
+/** Adds getters for config classes, and remembers their schemas without reading them. */
+export class ConfiguredProvider extends BaseProvider {
+  readonly sources: Sources;
+  readonly declaredConfig = new Map<ConfigGetter, { readonly schema: AnySchema; readonly areas?: Areas }>();
+
+  constructor(sources?: SourcesInput) {
+    super();
+    this.sources = toSources(sources);
+  }
+
+  /** A singleton that reads a config class. */
+  protected config<T extends object>(Config: new () => T, schema: Schema<NoInfer<T>>): () => T {
+    const getter = this.singleton(() => readConfigInto(new Config(), schema, this.sources));
+    this.declaredConfig.set(getter, { schema });
+    return getter;
+  }
+
+  /** A named getter that reads a config class under each name's prefix, falling back to the plain keys. */
+  protected configFor<T extends object>(
+    Config: new () => T,
+    schema: Schema<NoInfer<T>>,
+    areas: Areas,
+  ): (name: string) => T {
+    const getter = this.named((name) => readConfigInto(new Config(), schema, this.sources, prefixOf(areas, name)), {
+      sample: () => [areas.names()[0] ?? "sample"],
+    });
+    this.declaredConfig.set(getter, { schema, areas });
+    return getter;
+  }
+
+  /** Reads all of `getters`, in every area, and throws their problems as one ConfigError. */
+  requireConfig(getters: Iterable<ConfigGetter> = this.declaredConfig.keys()): void {
+    const problems = [...getters].flatMap((getter) => {
+      const areas = this.declaredConfig.get(getter)?.areas;
+      return (areas ? namesOf(areas) : [undefined]).flatMap((name) => {
+        try {
+          getter(name as never);
+          return [];
+        } catch (error) {
+          if (error instanceof ConfigError) return error.problems;
+          throw error;
+        }
+      });
+    });
+    if (problems.length > 0) throw new ConfigError(problems);
+  }
+
+  /** Every schema, plain and under each prefix in use. */
+  settings(): { schema: AnySchema; prefix?: string }[] {
+    return [...this.declaredConfig.values()].flatMap(({ schema, areas }) => [
+      { schema },
+      ...(areas ? namesOf(areas).map((name) => ({ schema, prefix: prefixOf(areas, name) })) : []),
+    ]);
+  }
+}
+
+function prefixOf(areas: Areas, name: string): string {
+  return areas.prefix.replace("<name>", () => name);
+}
+
+function namesOf(areas: Areas): readonly string[] {
+  try {
+    return areas.names();
+  } catch (error) {
+    if (error instanceof ConfigError) return []; // The getter that lists the names reports it.
+    throw error;
+  }
+}
