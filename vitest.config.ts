@@ -1,3 +1,11 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({ test: { testTimeout: 30_000, execArgv: ["--expose-gc"] } });
+export default defineConfig({
+  test: {
+    include: ["{cmd,docs,internal,scripts,test}/**/*.test.ts"],
+    globalSetup: "test/build-once.ts",
+    execArgv: ["--expose-gc"],
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+  },
+});

@@ -1,0 +1,75 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { inject, onTestFinished, vi } from "vitest";
+import { API_KEY, client } from "./service.ts";
+
+/** A folder with these files, which is removed when the test ends. */
+export function tempFolder(files: Record<string, string | Uint8Array> = {}) {
+  const folder = mkdtempSync(join(tmpdir(), "test-"));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}
+
+interface AppOptions {
+  /** The whole environment: nothing of the developer's reaches the program. */
+  env?: Record<string, string | undefined>;
+  cwd?: string;
+  input?: string | Uint8Array;
+  nodeFlags?: string[];
+}
+
+/** Starts the built program, and kills it if it outlives the test. */
+export function spawnApp(args: string[], { env = {}, cwd = tempFolder(), input, nodeFlags = [] }: AppOptions = {}) {
+  const child = spawn(process.execPath, [...nodeFlags, join(inject("buildFolder"), "app"), ...args], { env, cwd });
+  const output = { stdout: "", stderr: "" };
+  child.stdout.setEncoding("utf8").on("data", (text) => (output.stdout += text));
+  child.stderr.setEncoding("utf8").on("data", (text) => (output.stderr += text));
+  child.stdin.on("error", () => {}).end(input);
+  const exited = once(child, "close").then(([code]) => ({ code: code as number | null, ...output }));
+  onTestFinished(async () => {
+    child.kill("SIGKILL");
+    await exited;
+  });
+  return { child, output, exited };
+}
+
+export function runApp(args: string[], options?: AppOptions) {
+  return spawnApp(args, options).exited;
+}
+
+/** Runs `serve` on a free port, and resolves once it listens. */
+export async function serveApp({ env, args = [], ...options }: AppOptions & { args?: string[] } = {}) {
+  const settings = { API_KEY, DB_DSN: "sqlite:///app.db", WEB_HOST: "127.0.0.1", WEB_PORT: "0", ...env };
+  const app = spawnApp(["serve", ...args], { env: settings, ...options });
+  const { url, systemUrl } = await vi.waitFor(
+    () => {
+      const line = /^.*"Listening".*$/m.exec(app.output.stdout)?.[0];
+      if (line === undefined) throw new Error(`The service is not listening. ${app.output.stderr}`);
+      return JSON.parse(line) as { url: string; systemUrl: string };
+    },
+    { timeout: 20_000, interval: 10 },
+  );
+  return { ...app, url, systemUrl, call: client(url) };
+}
+
+/** The source files in the chunks that a command loads, such as "internal/web/server.ts". */
+export async function sourcesLoadedBy(args: string[], options: AppOptions = {}) {
+  const coverage = tempFolder();
+  const { code } = await runApp(args, { ...options, env: { ...options.env, NODE_V8_COVERAGE: coverage } });
+  return { code, sources: sourcesIn(coverage) };
+}
+
+/** Reads which chunks ran from a NODE_V8_COVERAGE folder, and their sources from the source maps. */
+export function sourcesIn(coverage: string) {
+  const read = (path: string | URL) => JSON.parse(readFileSync(path, "utf8"));
+  const scripts: { url: string }[] = readdirSync(coverage).flatMap((file) => read(join(coverage, file)).result);
+  const chunks = scripts.filter(({ url }) => url.includes("/build/lib/"));
+  return chunks.flatMap(({ url }): string[] => read(new URL(`${url}.map`)).sources).join("\n");
+}

@@ -1,0 +1,67 @@
+import { onTestFinished } from "vitest";
+import { ServiceProvider } from "../internal/ioc/provider.ts";
+import type { Routes } from "../internal/web/server.ts";
+
+export const API_KEY = "key-for-the-tests";
+
+type Settings = Record<string, string | undefined>;
+
+/** The real provider on a database in memory. It reads no .env, and closes when the test ends. */
+export function testProvider(settings: Settings = {}) {
+  const logs: Record<string, unknown>[] = [];
+  const provider = new ServiceProvider(
+    { API_KEY, DB_DSN: "sqlite::memory:", WEB_HOST: "127.0.0.1", WEB_PORT: "0", ...settings },
+    { write: (line) => logs.push(JSON.parse(line)) },
+  );
+  onTestFinished(() => provider.close());
+  return { provider, logs };
+}
+
+interface ServiceOptions {
+  settings?: Settings;
+  /** Added to the service's own routes. */
+  routes?: (provider: ServiceProvider) => Routes;
+  /** The place for overrides. */
+  prepare?: (provider: ServiceProvider) => void;
+}
+
+/** The real service, migrated and listening on a free port. */
+export async function startService({ settings, routes, prepare }: ServiceOptions = {}) {
+  const { provider, logs } = testProvider(settings);
+  prepare?.(provider);
+  if (routes) provider.decorate("getRoutes", async (own) => [routes(provider), ...(await own)]);
+  await (await provider.getAMigrator()).migrate();
+  const url = await (await provider.getWebServer()).listen();
+  return { provider, logs, url, call: client(url) };
+}
+
+interface CallOptions {
+  /** Sent as JSON. */
+  json?: unknown;
+  body?: string;
+  /** The API key goes along unless it is given here as undefined. */
+  headers?: Record<string, string | undefined>;
+  signal?: AbortSignal;
+}
+
+/** Makes `call("POST /path", { json })`, which parses a JSON answer and follows no redirect. */
+export function client(url: string) {
+  return async (request: string, { json, body, headers, signal }: CallOptions = {}) => {
+    const [method, path] = request.split(" ");
+    const all = {
+      "x-api-key": API_KEY,
+      "content-type": json === undefined ? undefined : "application/json",
+      ...headers,
+    };
+    const response = await fetch(url + path, {
+      method,
+      headers: Object.entries(all).filter(([, value]) => value !== undefined) as [string, string][],
+      body: json === undefined ? body : JSON.stringify(json),
+      redirect: "manual",
+      signal,
+    });
+    const text = await response.text();
+    const isJson = text !== "" && response.headers.get("content-type")?.includes("json");
+    return { status: response.status, headers: response.headers, body: isJson ? JSON.parse(text) : text };
+  };
+}
