@@ -1,0 +1,104 @@
+// The ways to take one sample of one contender.
+import assert from "node:assert/strict";
+import { existsSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { bundle, ROOT } from "./bundle.ts";
+import { Child, SCRATCH } from "./child.ts";
+import { load, type Request } from "./load.ts";
+
+export type Sample = Record<string, number>;
+export type Measure = () => Promise<Sample>;
+
+/** The arguments for Node. */
+export type Command = () => Promise<string[]>;
+
+export const APP = join(ROOT, "build/app");
+const CONNECTIONS = 32;
+const CAR = JSON.stringify({ id: "one", brand: "audi", color: "red" });
+
+export const GET_HOME: Request = { path: "/", ending: '{"ok":true}' };
+export const GET_CAR: Request = { path: "/cars/one", ending: CAR };
+
+/** A server's command, once the database holds the car that GET_CAR asks for. */
+export function withCar(command: Command): Command {
+  return async () => {
+    if (!existsSync(join(SCRATCH, "cars.db"))) {
+      writeFileSync(join(SCRATCH, "car.jsonl"), CAR);
+      await new Child([APP, "cars", "import", "car.jsonl"]).finish();
+    }
+    return command();
+  };
+}
+
+export function inProcess(contender: string, name: string, mode = ""): Measure {
+  const duration = process.env.PROFILE ? ["3000"] : [];
+  return async () => JSON.parse((await new Child([await bundle(contender), name, mode, ...duration]).finish()).text);
+}
+
+export function wallTime(args: string[], expected: string): Measure {
+  return async () => {
+    const { ms, text } = await new Child(args).finish();
+    assert(text.includes(expected));
+    return { ms };
+  };
+}
+
+/** The server is warmed up once, and then idles between its turns. */
+export function underLoad(command: Command, request: Request): Measure {
+  let server: Child | undefined;
+  let port: number;
+  return async () => {
+    if (server === undefined) {
+      server = new Child(await command(), { probe: true });
+      port = await server.port();
+      await load(port, request, 5000, CONNECTIONS);
+    }
+    const before = await server.usage();
+    const startedAt = performance.now();
+    const answers = await load(port, request, process.env.PROFILE ? 10_000 : 1000, CONNECTIONS);
+    const perSecond = (answers * 1000) / (performance.now() - startedAt);
+    return { cpuUs: ((await server.usage()).cpuUs - before.cpuUs) / answers, perSecond };
+  };
+}
+
+export function firstResponse(command: Command): Measure {
+  return async () => {
+    const server = new Child(await command(), { probe: true });
+    await load(await server.port(), GET_CAR, 0);
+    const sample = { ms: server.elapsedMs, mb: (await server.usage()).mb };
+    await server.stop();
+    return sample;
+  };
+}
+
+/** Imports `count` cars into a new database, exports them, and reads the first, middle and last page. */
+export function withManyCars(count: number): Measure {
+  const options = { database: "many.db", probe: true };
+  return async () => {
+    const line = `${JSON.stringify({ brand: "audi", color: "red" })}\n`;
+    writeFileSync(join(SCRATCH, "many.jsonl"), line.repeat(count));
+    const idle = await new Child([APP, "cars", "export"], options).finish();
+    const importer = new Child([APP, "cars", "import", "many.jsonl"], options);
+    const imported = await importer.finish();
+    const exporter = new Child([APP, "cars", "export"], options);
+    const exported = await exporter.finish();
+    assert.equal(exported.text.split("\n").length - 1, count);
+
+    const server = new Child([APP, "serve"], options);
+    const port = await server.port();
+    const timePage = async (after: number, ms = 300): Promise<number> =>
+      ms / (await load(port, { path: `/cars?after=${after}`, ending: '"red"}]' }, ms));
+    await timePage(0, 1000);
+    const pageMs = Math.max(await timePage(0), await timePage(count / 2), await timePage(count - 100));
+    await server.stop();
+    for (const file of [exporter.output, join(SCRATCH, options.database)]) rmSync(file);
+
+    return {
+      pageMs,
+      importMs: imported.ms - idle.ms,
+      exportMs: exported.ms - idle.ms,
+      importMb: (await importer.usage()).peakMb,
+      exportMb: (await exporter.usage()).peakMb,
+    };
+  };
+}

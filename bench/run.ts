@@ -1,0 +1,55 @@
+// `make bench`. docs/performance.md describes ONLY, ROUNDS, SAVE and PROFILE.
+import { rmSync } from "node:fs";
+import { Child, SCRATCH } from "./child.ts";
+import type { Sample } from "./measures.ts";
+import { type Row, rows } from "./rows.ts";
+import { save } from "./save.ts";
+import { type Medians, table } from "./table.ts";
+
+const { ONLY, ROUNDS, SAVE, PROFILE } = process.env;
+
+function medianOf(samples: readonly Sample[]): Sample {
+  const median = (metric: string): number => {
+    const sorted = samples.map((sample) => sample[metric]!).sort((a, b) => a - b);
+    return Number(((sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2).toPrecision(4));
+  };
+  return Object.fromEntries(Object.keys(samples[0]!).map((metric) => [metric, median(metric)]));
+}
+
+/** Contenders take turns, and each round reverses their order, so that a drifting machine favours none. */
+async function measure({ contenders, rounds }: Row): Promise<Record<string, Sample>> {
+  const turns = Object.entries(contenders).map(([name, take]) => ({ name, take, samples: [] as Sample[] }));
+  for (let round = 0; round < Number(ROUNDS || rounds); round++) {
+    for (const { take, samples } of round % 2 ? turns.toReversed() : turns) samples.push(await take());
+  }
+  return Object.fromEntries(turns.map(({ name, samples }) => [name, medianOf(samples)]));
+}
+
+function pick<T>(choices: Readonly<Record<string, T>>, name: string, variable: string): T {
+  if (Object.hasOwn(choices, name)) return choices[name]!;
+  throw new Error(`${variable} names "${name}", which is unknown. Choose from: ${Object.keys(choices).join("; ")}.`);
+}
+
+async function main(): Promise<void> {
+  if (ROUNDS && !/^[1-9]\d?$/.test(ROUNDS)) throw new Error("ROUNDS must be a number from 1 to 99.");
+  const chosen = (ONLY ? ONLY.split(",") : Object.keys(rows)).map((name) => [name, pick(rows, name, "ONLY")] as const);
+  if (PROFILE) {
+    for (const [name, row] of chosen) console.log(name, await pick(row.contenders, PROFILE, "PROFILE")());
+    return console.log("The profiles are in bench/build/profiles.");
+  }
+  const medians: Medians = {};
+  for (const [name, row] of chosen) {
+    console.error(`Measuring ${name}…`);
+    medians[name] = await measure(row);
+    await Child.stopAll();
+  }
+  console.log(`\nNode ${process.versions.node}\n\n${table(medians)}`);
+  if (SAVE === "1") save(medians);
+}
+
+process.on("exit", () => rmSync(SCRATCH, { recursive: true, force: true })).on("SIGINT", () => process.exit(130));
+await main().catch((error: Error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});
+await Child.stopAll();
