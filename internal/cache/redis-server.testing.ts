@@ -1,9 +1,8 @@
 import { type ChildProcess, spawn } from "node:child_process";
-import { once } from "node:events";
 import { mkdtemp, rm } from "node:fs/promises";
-import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { freePort } from "../../test/free-port.ts";
 
 export interface TestRedis {
   url: string;
@@ -15,7 +14,7 @@ export interface TestRedis {
 
 /** Starts `redis-server` from PATH on a free loopback port. */
 export async function startRedis(): Promise<TestRedis> {
-  const port = await findFreePort();
+  const port = await freePort();
   let running: { server: ChildProcess; closed: Promise<unknown>; folder: string } | undefined;
 
   async function start(): Promise<void> {
@@ -55,12 +54,4 @@ function untilReady(server: ChildProcess): Promise<void> {
     server.on("error", (cause) => reject(new Error("redis-server did not start. Put it on PATH.", { cause })));
     server.on("close", () => reject(new Error(`redis-server ended before it was ready:\n${output}`)));
   });
-}
-
-async function findFreePort(): Promise<number> {
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), "close");
-  return port;
 }

@@ -11,20 +11,31 @@ export interface Areas {
   names(): readonly string[];
 }
 
+interface Declaration {
+  readonly schema: AnySchema;
+  readonly areas?: Areas;
+}
+
 /** Adds getters for config classes, and remembers their schemas without reading them. */
 export class ConfiguredProvider extends BaseProvider {
   readonly sources: Sources;
-  readonly declaredConfig = new Map<ConfigGetter, { readonly schema: AnySchema; readonly areas?: Areas }>();
+  readonly #declared = new Map<ConfigGetter, Declaration>();
 
   constructor(sources?: SourcesInput) {
     super();
     this.sources = toSources(sources);
   }
 
+  /** The config getters, without any that a subclass has replaced. */
+  get declaredConfig(): ReadonlyMap<ConfigGetter, Declaration> {
+    const getters = new Set(Object.values(this));
+    return new Map([...this.#declared].filter(([getter]) => getters.has(getter)));
+  }
+
   /** A singleton that reads a config class. */
   protected config<T extends object>(Config: new () => T, schema: Schema<NoInfer<T>>): () => T {
     const getter = this.singleton(() => readConfigInto(new Config(), schema, this.sources));
-    this.declaredConfig.set(getter, { schema });
+    this.#declared.set(getter, { schema });
     return getter;
   }
 
@@ -37,14 +48,14 @@ export class ConfiguredProvider extends BaseProvider {
     const getter = this.named((name) => readConfigInto(new Config(), schema, this.sources, prefixOf(areas, name)), {
       sample: () => [areas.names()[0] ?? "sample"],
     });
-    this.declaredConfig.set(getter, { schema, areas });
+    this.#declared.set(getter, { schema, areas });
     return getter;
   }
 
   /** Reads all of `getters`, in every area, and throws their problems as one ConfigError. */
   requireConfig(getters: Iterable<ConfigGetter> = this.declaredConfig.keys()): void {
     const problems = [...getters].flatMap((getter) => {
-      const areas = this.declaredConfig.get(getter)?.areas;
+      const areas = this.#declared.get(getter)?.areas;
       return (areas ? namesOf(areas) : [undefined]).flatMap((name) => {
         try {
           getter(name as never);

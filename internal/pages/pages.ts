@@ -2,7 +2,7 @@ import { fastifyCookie } from "@fastify/cookie";
 import type { FastifyReply } from "fastify";
 import * as Type from "typebox";
 import { AppError } from "../app/errors.ts";
-import type { Form, FormHandler, Forms } from "../form/forms.ts";
+import type { FormHandler, Forms } from "../form/forms.ts";
 import { acceptForms, submissionOf } from "../form/http.ts";
 import { LANGUAGES } from "../locale/config.ts";
 import { LANGUAGE_KEY, type TranslatorProvider } from "../locale/languages.ts";
@@ -42,12 +42,8 @@ export class Pages {
     this.signOutForm = forms.create({ name: "signOut", schema: Type.Object({}) });
   }
 
-  /** Returns the page's HTML, and sets its headers. If `data` has a `form` that was refused, the status is 400. */
-  async render(
-    reply: FastifyReply,
-    template: string,
-    data: { form?: Form<unknown> } & Record<string, unknown> = {},
-  ): Promise<string> {
+  /** Returns the page's HTML, and sets its headers. */
+  async render(reply: FastifyReply, template: string, data: object = {}): Promise<string> {
     const { request } = reply;
     const { t, has, language } = await this.provider.getTranslator();
     const takesForms = request.cookies !== undefined; // An error page may be rendered outside `pageRoutes`.
@@ -56,7 +52,6 @@ export class Pages {
     if (takesForms && query.get(LANGUAGE_KEY) === language) {
       reply.setCookie(LANGUAGE_KEY, language, { ...cookieOptions(""), maxAge: YEAR_SECONDS });
     }
-    if (data.form?.submitted && !data.form.valid) reply.code(400);
     reply.type("text/html; charset=utf-8").header("content-language", language).header("cache-control", "no-store");
     return this.#templates.render(template, {
       t,

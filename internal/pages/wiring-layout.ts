@@ -5,7 +5,7 @@ export interface WiringNode {
   readonly dependencies: readonly string[];
 }
 
-interface Point {
+interface PlacedNode extends WiringNode {
   readonly x: number;
   readonly y: number;
 }
@@ -14,42 +14,44 @@ export interface WiringLayout {
   readonly width: number;
   readonly height: number;
   readonly box: typeof BOX;
-  readonly nodes: readonly (WiringNode & Point)[];
-  /** SVG path data. */
-  readonly edges: readonly string[];
+  /** From left to right, each with the SVG path of the lines to its dependencies. */
+  readonly nodes: readonly (PlacedNode & { readonly lines: string })[];
 }
 
 const BOX = { width: 156, height: 26 };
-const STEP = { x: 196, y: 34 };
+const STEP = { x: 200, y: 48 };
 
-/** Puts each getter one column to the left of its highest dependency, so that every edge runs from left to right. */
+/** Puts each getter to the right of all that need it, and near them in height, so that few lines cross. */
 export function layOut(graph: readonly WiringNode[]): WiringLayout {
-  const levels = new Map<string, number>();
-  const levelOf = (name: string): number => {
-    if (levels.has(name)) return levels.get(name)!;
-    levels.set(name, -1); // A named getter may use itself.
-    const below = graph.find((node) => node.name === name)?.dependencies.map(levelOf) ?? [];
-    return levels.set(name, Math.max(-1, ...below) + 1).get(name)!;
-  };
-  const columns = Array.from({ length: Math.max(0, ...graph.map(({ name }) => levelOf(name))) + 1 }, (_, level) =>
-    graph.filter(({ name }) => levelOf(name) === level),
-  ).reverse();
+  const needs = (user: WiringNode, used: WiringNode): boolean =>
+    user.name !== used.name && user.dependencies.includes(used.name);
+  const columns: WiringNode[][] = [];
+  for (let rest = [...graph]; rest.length > 0;) {
+    const free = rest.filter((node) => !rest.some((user) => needs(user, node)));
+    columns.push(free.length > 0 ? free : rest); // Named getters may need each other, under different names.
+    rest = rest.filter((node) => !columns.at(-1)!.includes(node));
+  }
 
   const height = Math.max(...columns.map((column) => column.length)) * STEP.y;
-  const nodes = columns.flatMap((column, index) =>
-    column.map((node, row) => ({
-      ...node,
-      x: index * STEP.x + 1,
-      y: Math.round(((row + 0.5) * height) / column.length),
-    })),
-  );
-  const edges = nodes.flatMap((from) =>
-    nodes.filter((to) => to !== from && from.dependencies.includes(to.name)).map((to) => curve(from, to)),
-  );
-  return { width: (columns.length - 1) * STEP.x + BOX.width + 2, height, box: BOX, nodes, edges };
+  const placed: PlacedNode[] = [];
+  const pullOn = (node: WiringNode): number => {
+    const users = placed.filter((user) => needs(user, node));
+    return users.reduce((sum, { y }) => sum + y / users.length, 0);
+  };
+  for (const [index, column] of columns.entries()) {
+    const y = (row: number): number => Math.round(((row + 0.5) * height) / column.length);
+    column.sort((a, b) => pullOn(a) - pullOn(b));
+    placed.push(...column.map((node, row) => ({ ...node, x: index * STEP.x + 1, y: y(row) })));
+  }
+
+  const nodes = placed.map((from) => ({
+    ...from,
+    lines: placed.map((to) => (needs(from, to) ? curve(from, to) : "")).join(""),
+  }));
+  return { width: (columns.length - 1) * STEP.x + BOX.width + 2, height, box: BOX, nodes };
 }
 
-function curve(from: Point, to: Point): string {
+function curve(from: PlacedNode, to: PlacedNode): string {
   const start = from.x + BOX.width;
   const middle = (start + to.x) / 2;
   return `M${start} ${from.y}C${middle} ${from.y} ${middle} ${to.y} ${to.x} ${to.y}`;

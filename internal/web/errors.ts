@@ -23,14 +23,21 @@ const SENTENCES: Record<string, string> = {
   FST_ERR_CTP_BODY_TOO_LARGE: "The body is too large. Send at most 1 MiB.",
   FST_ERR_CTP_INVALID_MEDIA_TYPE: "This route does not read that Content-Type. An API route takes application/json.",
   FST_ERR_CTP_INVALID_JSON_BODY: "The body is not valid JSON.",
+  FST_ERR_MAX_PARAM_LENGTH: "A part of the path is too long. Keep each under 4,096 characters.",
   FST_ERR_BAD_URL: "The URL is not validly percent-encoded.",
 };
 
 /** The one place where an error becomes a status. Of an unexpected one, the client learns nothing. */
 export function refusalFor(error: unknown): Refusal {
   if (error instanceof AppError) return { status: STATUS[error.code], sentence: error.sentence };
-  const { statusCode = 500, code = "", message = "" } = Object(error) as Partial<FastifyError>;
-  const isClientFault = statusCode >= 400 && statusCode < 500 && code.startsWith("FST_");
+  const {
+    statusCode = 500,
+    code = "",
+    message = "",
+    expose,
+  } = Object(error) as Partial<FastifyError & { expose: true }>;
+  // A status counts only from Fastify and its plugins. An outbound client's error may carry another server's.
+  const isClientFault = statusCode >= 400 && statusCode < 500 && (expose ?? String(code).startsWith("FST_"));
   if (isClientFault) return { status: statusCode, sentence: SENTENCES[code] ?? message };
   return { status: 500, sentence: "Internal Error" };
 }

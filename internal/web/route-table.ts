@@ -1,6 +1,7 @@
 import type { FastifyContextConfig, FastifyInstance, RouteOptions } from "fastify";
 import { AppError } from "../app/errors.ts";
 import type { RouteAlias } from "./config.ts";
+import { fillIn, parametersOf } from "./path-pattern.ts";
 
 /** Each named route's parameters. A package adds its own by declaration merging, which is what types `url`. */
 export interface NamedRoutes {
@@ -29,9 +30,6 @@ type ParamsOf<Name extends keyof NamedRoutes> = {} extends NamedRoutes[Name]
   ? [params?: NamedRoutes[Name]]
   : [params: NamedRoutes[Name]];
 
-/** An escaped colon, a parameter with its optional pattern, or the wildcard. */
-const PLACEHOLDER = /::|(\/?):(\w+)(?:\((?:[^()]|\([^()]*\))*\))?(\??)|\*$/g;
-
 /** Every route of the server, and the way from a route's name to its address. */
 export class RouteTable {
   readonly #routes: { readonly path: string; readonly options: RouteOptions }[] = [];
@@ -50,6 +48,9 @@ export class RouteTable {
       const alias = options.config?.name && aliases[options.config.name];
       if (!alias || options.method === "HEAD" || options.url === alias.path) return;
       if (!alias.path.startsWith(this.prefix)) throw misconfigured(`must keep ${alias.path} under ${this.prefix}`);
+      const supplied = [...parametersOf(alias.path), ...Object.keys(alias.params ?? {})];
+      const lacking = parametersOf(options.url).find((key) => !supplied.includes(key));
+      if (lacking !== undefined) throw misconfigured(`must give ${alias.path} the parameter ${lacking}, or a default`);
       const addDefaults: RouteOptions["onRequest"] = (request, _reply, next) => {
         request.params = { ...alias.params, ...(request.params as object) };
         next();
@@ -74,27 +75,19 @@ export class RouteTable {
 
   /** A route's address under the current tenant's prefix. Parameters that its path lacks go into the query. */
   url<Name extends keyof NamedRoutes>(name: Name, ...[given]: ParamsOf<Name>): string {
-    const query: Record<string, Params[string]> = { ...(given as Params) };
     const alias = this.aliases[name];
-    const defaults = Object.entries(alias?.params ?? {});
-    const isAliased = alias && defaults.every(([key, value]) => String(query[key] ?? value) === value);
-    if (isAliased) for (const [key] of defaults.filter(([key]) => !alias.path.includes(`:${key}`))) delete query[key];
-    const pattern = isAliased ? alias.path : this.#routes.find(({ options }) => options.config?.name === name)?.path;
-    if (pattern === undefined) throw new Error(`No route is named ${name}. Give one \`config: { name }\`.`);
+    const defaults: Params = alias?.params ?? {};
+    const own = this.#routes.find(({ options }) => options.config?.name === name)?.path;
+    if (own === undefined) throw new Error(`No route is named ${name}. Give one \`config: { name }\`.`);
 
-    const path = pattern.replaceAll(PLACEHOLDER, (match, slash: string, key: string = "*", optional: string) => {
-      if (match === "::") return ":";
-      const value = query[key] ?? (isAliased ? alias.params?.[key] : undefined);
-      delete query[key];
-      if (value === undefined && optional) return "";
-      if (value === undefined) throw new Error(`The route ${name} needs the parameter ${key}.`);
-      return key === "*"
-        ? String(value).split("/").map(encodeURIComponent).join("/")
-        : slash + encodeURIComponent(value);
-    });
-    const search = new URLSearchParams();
-    for (const [key, value] of Object.entries(query)) if (value !== undefined) search.set(key, String(value));
-    return this.currentPrefix() + path + (search.size > 0 ? `?${search.toString()}` : "");
+    const params = Object.entries((given ?? {}) as Params).filter(([, value]) => value !== undefined);
+    const values = new Map([...Object.entries(defaults), ...params].map(([key, value]) => [key, String(value)]));
+    const fixed = Object.keys(defaults).filter((key) => !parametersOf(alias?.path ?? "").includes(key));
+    const isAliased = alias !== undefined && fixed.every((key) => values.get(key) === defaults[key]);
+    const pattern = isAliased ? alias.path : own;
+    const path = fillIn(pattern, values);
+    for (const key of [...parametersOf(pattern), ...(isAliased ? fixed : [])]) values.delete(key);
+    return this.currentPrefix() + path + (values.size > 0 ? `?${new URLSearchParams([...values]).toString()}` : "");
   }
 
   list(): { method: string; path: string; name: string | undefined; access: Access }[] {

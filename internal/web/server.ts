@@ -1,9 +1,10 @@
 import { randomUUID } from "node:crypto";
 import type { FastifyPluginAsyncTypebox } from "@fastify/type-provider-typebox";
-import { fastify, type FastifyBaseLogger, type FastifyInstance, type FastifyReply, LogController } from "fastify";
+import { fastify, type FastifyBaseLogger, type FastifyInstance, type FastifyReply } from "fastify";
 import type { Tenants } from "../tenant/tenants.ts";
 import type { WebServerConfig } from "./config.ts";
 import { answerErrors, type ErrorPage, refusalFor } from "./errors.ts";
+import { FrameworkLog } from "./framework-log.ts";
 import { type Authenticator, type GuardProvider, guardRoutes } from "./guard.ts";
 import { Listener } from "./listener.ts";
 import { protect, type SharedCounts } from "./protection.ts";
@@ -65,7 +66,7 @@ function createApp(config: WebServerConfig, { logger, tenants }: WebServerParts)
   const app = fastify({
     loggerInstance: logger,
     childLoggerFactory: () => logger, // It finds the request's id through the scope.
-    logController: new LogController({ disableRequestLogging: true }),
+    logController: new FrameworkLog(),
     bodyLimit: 1024 * 1024,
     requestTimeout: receiveTimeoutMs,
     http: { requestTimeout: receiveTimeoutMs, connectionsCheckingInterval: Math.min(receiveTimeoutMs, 1000) },

@@ -97,6 +97,6 @@ export class OfficeProvider extends JournalProvider {
   readonly getReminder = this.singleton(() => new Reminder({ clock: this.getClock(), journal: this.getJournal() }));
 
   readonly getAShift = this.ephemeral((person: string, hours: number) => new Shift(this.getJournal(), person, hours), {
-    sample: (): [string, number] => ["sample", 8],
+    sample: () => ["sample", 8],
   });
 }

@@ -1,0 +1,73 @@
+import { sql } from "kysely";
+import { expect, test } from "vitest";
+import { testProvider } from "../../test/service.ts";
+import { systemClock } from "../app/clock.ts";
+import { type Migration, Migrator } from "./migrator.ts";
+
+const createNotes: Migration = { name: "notes", up: (db) => sql`create table notes (text text)`.execute(db) };
+const broken: Migration = { name: "broken", up: (db) => sql`nonsense`.execute(db) };
+
+/** What every database must do alike. `emptyDsn` gives a new, empty one on each call. */
+export function databaseContract(emptyDsn: () => string | Promise<string>): void {
+  async function open(migrations = [createNotes]) {
+    const { provider } = testProvider({ DB_DSN: await emptyDsn() });
+    const database = await provider.getDatabase();
+    const query = () => database.query<{ notes: { text: string } }>();
+    await new Migrator(database, systemClock, migrations).migrate();
+    return {
+      provider,
+      database,
+      query,
+      add: (text: string) => query().insertInto("notes").values({ text }).execute(),
+      all: async () => (await query().selectFrom("notes").select("text").execute()).map(({ text }) => text),
+    };
+  }
+
+  test("a transaction is found through the scope, and rolls back whole", async () => {
+    const { database, add, all } = await open();
+    const failing = database.transaction(async () => {
+      await add("outer");
+      await database.transaction(() => add("inner"));
+      expect(await all()).toEqual(["outer", "inner"]);
+      throw new Error("Changed my mind.");
+    });
+    await Promise.all([expect(failing).rejects.toThrow("Changed my mind."), database.transaction(() => add("kept"))]);
+    expect(await all()).toEqual(["kept"]);
+  });
+
+  test("a transaction sees the request around it, and its callbacks run there after a commit only", async () => {
+    const { provider, database } = await open();
+    const seen: unknown[] = [];
+    const record = () =>
+      database.afterCommit(() => seen.push(provider.getTransaction.peek() ?? provider.getRequestInfo()));
+    await provider.runInScope(async () => {
+      await database.transaction(() => record().then(() => Promise.reject(new Error()))).catch(() => {});
+      const inside = await database.transaction(async () => (await record(), [provider.getRequestInfo(), seen.length]));
+      expect(inside).toEqual([provider.getRequestInfo(), 0]);
+      expect(seen).toEqual([provider.getRequestInfo()]);
+    });
+  });
+
+  test("text comes back unchanged or is refused, and a count is a number", async () => {
+    const { query, add, all } = await open();
+    const texts = ["🚗", "'; drop table notes; --", "007", ""];
+    for (const text of texts) await add(text);
+    for (const text of ["a\0b", "\ud83d"]) await expect(add(text)).rejects.toMatchObject({ code: "invalid" });
+    expect(await all()).toEqual(texts);
+    expect((await sql`select count(*) as n from notes`.execute(query())).rows).toEqual([{ n: 4 }]);
+  });
+
+  test("migrations apply once, and all or none", async () => {
+    const { database } = await open([]);
+    const migrator = new Migrator(database, { now: () => new Date(0) }, [createNotes]);
+    await expect(new Migrator(database, systemClock, [createNotes, broken]).migrate()).rejects.toThrow("syntax error");
+    expect(await migrator.status()).toEqual([{ name: "notes", appliedAt: undefined }]);
+    expect([await migrator.migrate(), await migrator.migrate()]).toEqual([["notes"], []]);
+    expect(await migrator.status()).toEqual([{ name: "notes", appliedAt: "1970-01-01T00:00:00.000Z" }]);
+  });
+
+  test("a database that is newer than the program is refused", async () => {
+    const { database } = await open();
+    await expect(new Migrator(database, systemClock, []).migrate()).rejects.toThrow("newer than this program");
+  });
+}

@@ -1,0 +1,25 @@
+import { sql } from "kysely";
+import { expect, test } from "vitest";
+import { tempFolder } from "../../test/built-app.ts";
+import { testProvider } from "../../test/service.ts";
+import { databaseContract } from "./contract.testing.ts";
+
+const emptyDsn = () => `sqlite:///${tempFolder()}/test.db`;
+
+databaseContract(emptyDsn);
+
+test("it is set up for durability, and binds dates and booleans", async () => {
+  const database = await testProvider({ DB_DSN: emptyDsn() }).provider.getDatabase();
+  const { rows } = await sql`select ${new Date(0)} as date, ${true} as flag, *
+    from pragma_journal_mode, pragma_foreign_keys, pragma_synchronous, pragma_busy_timeout`.execute(database.query());
+  expect(rows).toEqual([
+    { date: "1970-01-01T00:00:00.000Z", flag: 1, journal_mode: "wal", foreign_keys: 1, synchronous: 2, timeout: 5000 },
+  ]);
+});
+
+test.each([
+  ["sqlite://app.db", "sqlite:///relative.db"],
+  ["sqlite:////no/such/folder/app.db", "Cannot open the database /no/such/folder/app.db"],
+])("%s is refused", async (DB_DSN, message) => {
+  await expect(testProvider({ DB_DSN }).provider.getDatabase()).rejects.toThrow(message);
+});

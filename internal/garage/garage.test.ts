@@ -1,0 +1,107 @@
+import { Readable } from "node:stream";
+import { expect, test } from "vitest";
+import { runApp, tempFolder } from "../../test/built-app.ts";
+import { API_KEY, startService, testProvider } from "../../test/service.ts";
+import { visitor } from "../pages/visitor.testing.ts";
+import { garageContract, toLines } from "./contract.testing.ts";
+import { exportCars } from "./export-cars.ts";
+
+const emptyDsn = () => `sqlite:///${tempFolder()}/test.db`;
+
+garageContract(emptyDsn);
+
+test.each([
+  [
+    "POST /cars",
+    { brand: "fiat", color: "red" },
+    'The brand "fiat" is not available. Choose from audi, porsche, bmw, ferrari.',
+  ],
+  ["POST /cars", { brand: "constructor", color: "red" }, expect.stringContaining("Choose from")],
+  [
+    "POST /cars",
+    { brand: "bmw", color: "red" },
+    'The color "red" is not available for bmw. Choose from black, white, blue.',
+  ],
+  ["POST /cars", { brand: ["audi"], color: "red" }, 'The body\'s "brand" must be string.'],
+  ["POST /cars", { id: "1", brand: "audi", color: "red" }, 'The body has the unknown field "id". Remove it.'],
+  ["PUT /cars/1", { id: "2", brand: "audi", color: "red" }, "A car's id cannot change. Leave it out of the body."],
+  ["GET /cars?limit=1001", undefined, 'The querystring\'s "limit" must be <= 1000.'],
+])("%s refuses %j", async (request, json, error) => {
+  expect(await (await startService()).call(request, { json })).toMatchObject({ status: 400, body: { error } });
+});
+
+test("replicas on the memory cache never serve a stale car, and counts are cached until an event", async () => {
+  const settings = { DB_DSN: emptyDsn() };
+  const [writer, reader] = [await startService({ settings }), await startService({ settings })];
+  const { id } = (await writer.call("POST /cars", { json: { brand: "audi", color: "red" } })).body;
+  for (const { call } of [writer, reader]) await Promise.all([call(`GET /cars/${id}`), call("GET /brands")]);
+  await writer.call(`PUT /cars/${id}`, { json: { brand: "bmw", color: "blue" } });
+  expect((await reader.call(`GET /cars/${id}`)).body.brand).toBe("bmw");
+  expect([(await writer.call("GET /brands")).body, (await reader.call("GET /brands")).body]).toEqual([
+    { bmw: 1 },
+    { audi: 1 },
+  ]);
+});
+
+test("a session that a token opened is for its tenant, and ends with it", async () => {
+  let now = Date.now();
+  const { url, call } = await startService({
+    settings: { TENANTS: "one,two" },
+    prepare: (provider) => provider.override("getClock", () => ({ now: () => new Date(now) })),
+  });
+  const headers = { "x-tenant": "two" };
+  const { id } = (await call("POST /cars", { headers, json: { brand: "audi", color: "red" } })).body;
+  const { visit, signIn } = visitor(url);
+  await signIn((await call("POST /login", { headers })).body.token);
+  expect((await visit("GET /garage")).body).toContain(id);
+  expect((await visit(`POST /garage/${id}/delete`, { _csrf: "forged" })).status).toBe(403);
+  expect((await visit("GET /garage", undefined, { cookie: "", "x-api-key": API_KEY })).status).toBe(303);
+  now += 3_600_000;
+  expect((await visit("GET /garage")).status).toBe(303);
+});
+
+const cars = [
+  { id: "ä🚗", brand: "audi", color: "red" },
+  { id: "2", brand: "bmw", color: "blue" },
+];
+
+/** Feeds the importer one byte at a time, so that every boundary between chunks is tried. */
+async function roundTrip(content: string | Buffer) {
+  const { provider } = testProvider();
+  await (await provider.getAMigrator()).migrate();
+  const bytes = Buffer.from(content);
+  await (
+    await provider.getACarImporter()
+  ).import(Readable.from(bytes.length > 1000 ? [bytes] : [...bytes].map((byte) => Buffer.of(byte))));
+  return (await Readable.from(exportCars(await provider.getDatabase(), "default")).toArray()).join("");
+}
+
+test.each([
+  ["an array", `\n ${JSON.stringify(cars, null, 2)}`],
+  ["a BOM, CRLF and blank lines", `\ufeff${toLines(cars).replaceAll("\n", "\r\n\r\n")}`],
+  ["CR alone, and no final line end", toLines(cars).trim().replace("\n", "\r")],
+  ["UTF-16", Buffer.from(`\ufeff${toLines(cars)}`, "utf16le")],
+])("imports %s", async (_, content) => expect(await roundTrip(content)).toBe(toLines(cars)));
+
+test.each([
+  [`${toLines(cars)}\r\n{"brand":`, "line 4: This is not JSON"],
+  [JSON.stringify([cars[0], 1]), "record 2: A car must be a JSON object"],
+  ['[\n{"id" 1}]', "not valid JSON on line 2"],
+  ['{"id":1,"brand":"audi","color":"red"}', "line 1: The id must be text"],
+  ['{"id":"a\\u0000","brand":"audi","color":"red"}', "line 1: The id must be text"],
+  ['{"brand":"audi","colour":"red"}', 'The field "colour" is unknown'],
+  [Buffer.from(toLines(cars), "latin1"), "not valid UTF-8"],
+  ["x".repeat(70_000), "Line 1 is longer than 64 KiB"],
+  ["1\n".repeat(99), /line 20: .*\n {2}and more$/],
+])("refuses bad input #%#", async (content, message) => expect(roundTrip(content)).rejects.toThrow(message));
+
+test("a missing file and an unknown tenant get one line", async () => {
+  const env = { DB_DSN: emptyDsn() };
+  expect(await runApp(["cars", "import", "none.json"], { env })).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/^Cannot read.*none.json.*\n$/),
+  });
+  expect((await runApp(["cars", "export", "--tenant", "x"], { env })).stderr).toBe(
+    'There is no tenant "x". Use one that TENANTS lists.\n',
+  );
+});

@@ -1,0 +1,61 @@
+import { expect, test } from "vitest";
+import { testProvider } from "../../test/service.ts";
+import { BaseProvider } from "./base-provider.ts";
+import { checkWiring } from "./check.ts";
+import { graphFormats, graphOf, reachableFrom } from "./graph.ts";
+import { ServiceProvider } from "./provider.ts";
+
+test("every getter of this service can be built", async () => {
+  await using provider = new ServiceProvider(testProvider().provider.sources.withStandIns());
+  const { built, faults } = await checkWiring(provider);
+  expect(faults).toEqual([]);
+  expect(built).toContain("getWebServer");
+});
+
+class Faulty extends BaseProvider {
+  readonly getUser = this.scoped(() => "user");
+  readonly getKeeper = this.singleton(() => this.getUser());
+  readonly getAboveKeeper = this.singleton(() => this.getKeeper());
+  readonly getHen: () => unknown = this.singleton(() => this.getEgg());
+  readonly getEgg: () => unknown = this.singleton(() => this.getHen());
+  readonly getStuck = this.singleton(() => new Promise(() => {}));
+  readonly getSampledFor = this.named((name) => name, { sample: () => ["one"] });
+  readonly getUnsampledFor = this.named((name) => name);
+  readonly getASum = this.ephemeral((a: number) => a + 1);
+  readonly getCookies = this.scoped(() => expect.unreachable(), { skipCheck: "needs a request" });
+}
+
+test("reports each fault once, and what it skipped", async () => {
+  const { built, skipped, faults } = await checkWiring(new Faulty(), undefined, 20);
+  expect(built).toEqual(["getUser", "getSampledFor"]);
+  expect(skipped.map(({ name }) => name)).toEqual(["getUnsampledFor", "getASum", "getCookies"]);
+  expect(faults.map(({ message }) => message)).toEqual([
+    expect.stringContaining("getUser would be kept for ever by the singleton getKeeper"),
+    expect.stringContaining("getHen → getEgg → getHen"),
+    "getStuck was not built within 20 ms.",
+  ]);
+});
+
+class Small extends BaseProvider {
+  readonly getBase = this.singleton(() => 1);
+  readonly getALeft = this.ephemeral(() => this.getBase());
+  readonly getTop = this.scoped(async () => this.getALeft() + this.getBase());
+  readonly getUnused = this.singleton(() => 1);
+}
+
+test("the graph holds the calls that were made, also to getters that were warm", async () => {
+  const provider = new Small();
+  provider.getBase();
+  await provider.runInScope(provider.getTop);
+  expect(graphOf(provider).map(({ built }) => built)).toEqual([true, true, true, false]);
+  const nodes = reachableFrom(graphOf(provider), "getTop").map((node) => ({ ...node, buildMs: 2 }));
+  expect(graphFormats.tree(nodes).split("\n")).toEqual([
+    "getTop (scoped, 2 ms)",
+    "├─ getBase (singleton, 2 ms)",
+    "└─ getALeft (ephemeral, 2 ms)",
+    "   └─ getBase (see above)",
+  ]);
+  expect(graphFormats.mermaid(nodes)).toContain("getTop --> getALeft");
+  expect(graphFormats.dot(nodes)).toContain('"getALeft" -> "getBase"');
+  expect(JSON.parse(graphFormats.json(nodes))).toEqual(nodes);
+});

@@ -1,0 +1,35 @@
+import { expect, test } from "vitest";
+import { testProvider } from "../../test/service.ts";
+import { Languages } from "./languages.ts";
+
+const languages = new Languages([
+  {
+    en: { boat_one: "{{count}} boat", boat_other: "{{count}} boats", hello: "Hello, {{name}}" },
+    de: { boat_other: "{{count}} Boote" },
+  },
+]);
+
+test.each([
+  [{ lang: "en" }, { cookie: "lang=de", "accept-language": "de" }, "en"],
+  [{ lang: "xx" }, { cookie: "a=b; lang=en", "accept-language": "de" }, "en"],
+  [{ lang: ["en", "de"] }, { "accept-language": "fr, de;q=0.5, EN-GB;q=0.8" }, "en"],
+  [{}, { "accept-language": "fr, en;q=0" }, "de"],
+])("%o and %o give %s", (query, headers, language) => {
+  expect(languages.translatorFor({ query, headers }, "de").language).toBe(language);
+});
+
+test("has plurals, falls back to English, and leaves parameters as they are", () => {
+  const { t } = languages.translatorFor(undefined, "de");
+  expect([t("boat", { count: 2 }), t("boat", { count: 1 })]).toEqual(["2 Boote", "1 boat"]);
+  const name = "<b>{{name}} $t(boat_one) $&";
+  expect(t("hello", { name, lng: "xx" })).toBe(`Hello, ${name}`);
+});
+
+test("the default is the tenant's", async () => {
+  const { provider } = testProvider({ TENANTS: "one,two", TENANT_TWO_DEFAULT_LANGUAGE: "de" });
+  const languageOf = (tenant: string) =>
+    provider.runInScope(
+      async () => ((provider.getRequestInfo().tenant = tenant), (await provider.getTranslator()).language),
+    );
+  expect([await languageOf("one"), await languageOf("two")]).toEqual(["en", "de"]);
+});

@@ -1,0 +1,77 @@
+import { execFile, execFileSync } from "node:child_process";
+import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import pg from "pg";
+import { afterAll, beforeAll } from "vitest";
+import { freePort } from "../../test/free-port.ts";
+
+export const PASSWORD = "sesame";
+
+/** Debian keeps the server's programs off PATH. */
+const DEBIAN = "/usr/lib/postgresql";
+
+/** Runs a throwaway PostgreSQL on loopback, with TLS on offer, for the tests of the calling file. */
+export function usePostgres() {
+  const folder = mkdtempSync(join(tmpdir(), "postgres-"));
+  const isRoot = process.getuid?.() === 0; // PostgreSQL refuses to run as root.
+  const programs = existsSync(DEBIAN) ? join(DEBIAN, readdirSync(DEBIAN).sort().at(-1)!, "bin") : "";
+  const run = (...command: string[]) => {
+    const [program, ...args] = isRoot ? ["runuser", "-u", "postgres", "--", ...command] : command;
+    return promisify(execFile)(program!, args, { cwd: folder });
+  };
+  let port = 0;
+  let databases = 0;
+  const control = (...args: string[]) => run(join(programs, "pg_ctl"), "--pgdata=data", "--log=log", "--wait", ...args);
+  const dsn = (name: string) => `postgres://app:${PASSWORD}@127.0.0.1:${port}/${name}`;
+  const server = {
+    certificate: join(folder, "server.crt"),
+    start: () =>
+      control(
+        "start",
+        "-o",
+        `-h 127.0.0.1 -p ${port} -k '' -l -c ssl_cert_file=../server.crt -c ssl_key_file=../server.key`,
+      ),
+    stop: (mode = "fast") => control("stop", `--mode=${mode}`),
+    async emptyDsn() {
+      const [client, name] = [new pg.Client(dsn("postgres")), `test${++databases}`];
+      await client.connect();
+      await client.query(`create database ${name}`).finally(() => client.end());
+      return dsn(name);
+    },
+  };
+
+  beforeAll(async () => {
+    port = await freePort();
+    writeFileSync(join(folder, "password"), PASSWORD);
+    if (isRoot) execFileSync("chown", ["-R", "postgres", folder]);
+    const subject = ["-subj", "/CN=localhost", "-addext", "subjectAltName=DNS:localhost"];
+    await run(
+      "openssl",
+      "req",
+      "-x509",
+      "-newkey",
+      "rsa:2048",
+      "-nodes",
+      "-keyout",
+      "server.key",
+      "-out",
+      "server.crt",
+      ...subject,
+    );
+    await run(
+      join(programs, "initdb"),
+      "--no-sync",
+      "-Uapp",
+      "-EUTF8",
+      "--no-locale",
+      "-Ascram-sha-256",
+      "--pwfile=password",
+      "data",
+    );
+    await server.start();
+  });
+  afterAll(() => server.stop("immediate").finally(() => rmSync(folder, { recursive: true })));
+  return server;
+}

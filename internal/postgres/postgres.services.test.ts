@@ -1,0 +1,117 @@
+import { once } from "node:events";
+import { type AddressInfo, connect, createServer } from "node:net";
+import { sql } from "kysely";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { runApp, spawnApp } from "../../test/built-app.ts";
+import { freePort } from "../../test/free-port.ts";
+import { API_KEY, startService, testProvider } from "../../test/service.ts";
+import { databaseContract } from "../data/contract.testing.ts";
+import { PASSWORD, usePostgres } from "./postgres-server.testing.ts";
+
+const postgres = usePostgres();
+
+databaseContract(postgres.emptyDsn);
+
+const start = (settings: Record<string, string>) =>
+  startService({
+    settings,
+    routes: (provider) => async (app) => {
+      const database = await provider.getDatabase();
+      app.get<{ Params: { seconds: string } }>("/sleep/:seconds", ({ params }) =>
+        database.transaction(
+          async () => (await sql`select pg_sleep(${params.seconds})`.execute(database.query())).rows,
+        ),
+      );
+    },
+  });
+
+/** Passes connections on to the database, until it is told to swallow everything. */
+async function startRelay(dsn: string) {
+  const url = new URL(dsn);
+  const target = Number(url.port);
+  const relay = { isSilent: false, connections: 0, dsn };
+  const server = createServer((near) => {
+    relay.connections++;
+    const far = connect(target, "127.0.0.1");
+    for (const [from, to] of [
+      [near, far],
+      [far, near],
+    ] as const) {
+      from
+        .on("data", (data) => relay.isSilent || to.write(data))
+        .on("error", () => {})
+        .on("close", () => to.destroy());
+    }
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void server.close());
+  url.port = String((server.address() as AddressInfo).port);
+  return Object.assign(relay, { dsn: url.href });
+}
+
+test("several processes migrate one empty database at once", async () => {
+  const env = { DB_DSN: await postgres.emptyDsn() };
+  const runs = await Promise.all([1, 2, 3, 4, 5].map(() => runApp(["migrate"], { env })));
+  expect(runs.map(({ code, stderr }) => [code, stderr])).toEqual(runs.map(() => [0, ""]));
+});
+
+test("while the database is away requests get a 503, and then it recovers", async () => {
+  const { call, logs, provider } = await start({ DB_DSN: await postgres.emptyDsn() });
+  const inFlight = call("GET /sleep/30");
+  const { engine } = await provider.getDatabase();
+  await vi.waitFor(() => expect(engine.poolSize?.()).toMatchObject({ total: 1, idle: 0 }));
+  await postgres.stop("immediate");
+  const away = await Promise.all([inFlight, call("GET /sleep/0"), call("GET /readyz"), call("GET /healthz")]);
+  await postgres.start();
+  expect(away.map(({ status }) => status)).toEqual([503, 503, 503, 200]);
+  expect((await call("GET /sleep/0")).status).toBe(200);
+  expect(JSON.stringify(logs)).not.toContain(PASSWORD);
+});
+
+test("a slow statement and a silent server are both cut short", async () => {
+  const relay = await startRelay(await postgres.emptyDsn());
+  const { call } = await start({ DB_DSN: relay.dsn, DB_STATEMENT_TIMEOUT: "500ms", DB_CONNECT_TIMEOUT: "1s" });
+  expect([(await call("GET /sleep/30")).status, (await call("GET /sleep/0")).status]).toEqual([503, 200]);
+  relay.isSilent = true;
+  expect([(await call("GET /sleep/0")).status, (await call("GET /sleep/0")).status]).toEqual([503, 503]);
+  relay.isSilent = false;
+  expect((await call("GET /sleep/0")).status).toBe(200);
+});
+
+test("sslmode means what it means to PostgreSQL", async () => {
+  const dsn = (await postgres.emptyDsn()).replace("127.0.0.1", "localhost");
+  const usesTls = async (options: string) => {
+    const database = await testProvider({ DB_DSN: `${dsn}?${options}`, DB_RETRY_FOR: "0s" }).provider.getDatabase();
+    return (
+      await sql<{ ssl: boolean }>`select ssl from pg_stat_ssl where pid = pg_backend_pid()`.execute(database.query())
+    ).rows[0]?.ssl;
+  };
+  expect([await usesTls("sslmode=disable"), await usesTls("sslmode=require")]).toEqual([false, true]);
+  expect(await usesTls(`sslmode=verify-full&sslrootcert=${postgres.certificate}`)).toBe(true);
+  await expect(usesTls("sslmode=verify-full")).rejects.toThrow("self-signed certificate");
+});
+
+test("at start, an absent server or a wrong password is one line without the password", async () => {
+  const dsns = [
+    `postgres://app:${PASSWORD}@127.0.0.1:${await freePort()}/app`,
+    (await postgres.emptyDsn()).replace("@", "x@"),
+  ];
+  for (const DB_DSN of dsns) {
+    const { code, stderr } = await runApp(["migrate"], { env: { DB_DSN, DB_RETRY_FOR: "300ms" } });
+    expect([code, stderr]).toEqual([
+      1,
+      expect.stringMatching(/^Cannot open the database 127.*(ECONNREFUSED|authentication).*\n$/),
+    ]);
+    expect(stderr).not.toContain(PASSWORD);
+  }
+});
+
+test("a signal while it waits for the database stops it cleanly", async () => {
+  const relay = Object.assign(await startRelay(await postgres.emptyDsn()), { isSilent: true });
+  const app = spawnApp(["serve"], {
+    env: { API_KEY, DB_DSN: relay.dsn, DB_CONNECT_TIMEOUT: "200ms", DB_RETRY_FOR: "1h" },
+  });
+  await vi.waitFor(() => expect(relay.connections).toBeGreaterThan(0), 10_000);
+  app.child.kill("SIGTERM");
+  expect(await app.exited).toMatchObject({ code: 0, stderr: "" });
+});

@@ -1,0 +1,63 @@
+import { expect, test } from "vitest";
+import { API_KEY, startService, testProvider } from "../../test/service.ts";
+
+const settings = {
+  TENANTS: "one,two,three",
+  APP_MESSAGE: "Inherited",
+  TENANT_TWO_APP_MESSAGE: "Own",
+  TENANT_TWO_HOSTS: "two.example",
+  TENANT_THREE_PATH_PREFIX: "/three",
+};
+
+async function ask(url: string, headers: Record<string, string>) {
+  const { provider } = await startService({
+    settings,
+    routes: (provider) => async (app) => {
+      const handler = async () => {
+        const { name, config } = await provider.getCurrentTenant();
+        return `${name} ${config.message} ${(await provider.getRouteTable()).url("home")}`;
+      };
+      app.get("/closed", handler).get("/open", { config: { access: "public" } }, handler);
+    },
+  });
+  const response = await (
+    await provider.getWebServer()
+  ).app.inject({ url, headers: { "x-api-key": API_KEY, ...headers } });
+  return { response, builds: provider.bindings().find(({ name }) => name === "getTenantServiceFor")?.builds };
+}
+
+test.each([
+  ["/closed", {}, "one Inherited /"],
+  ["/closed", { "x-tenant": "two" }, "two Own /"],
+  ["/closed", { host: "TWO.example:8080" }, "two Own /"],
+  ["/three/closed", {}, "three Inherited /three/"],
+  ["/open", { "x-tenant": "two" }, "one Inherited /"],
+])("%s with %o is for %s", async (url, headers, expected) => {
+  expect((await ask(url, headers)).response.body).toBe(expected);
+});
+
+test.each([
+  ["/closed", { "x-tenant": "four" }, 404],
+  ["/closed", { "x-tenant": "__proto__" }, 404],
+  ["/threefold/closed", {}, 404],
+  ["/three/closed", { "x-tenant": "two" }, 400],
+  ["/three/open", { host: "two.example" }, 400],
+])("%s with %o is refused, and builds nothing", async (url, headers, status) => {
+  const { response, builds } = await ask(url, headers);
+  expect([response.statusCode, builds]).toEqual([status, 0]);
+});
+
+test("a principal of one tenant is refused on another", () => {
+  const tenants = testProvider(settings).provider.getTenants();
+  const principal = { name: "job", tenant: "three" };
+  expect(tenants.choose({ host: "", prefix: "" }, principal)).toBe("three");
+  expect(() => tenants.choose({ host: "two.example", prefix: "" }, principal)).toThrow("for another tenant");
+  expect(() => tenants.choose({ host: "", prefix: "/three" }, principal, "one")).toThrow("for another tenant");
+});
+
+test.each([
+  [{ TENANTS: "Acme" }, "lower-case letters and digits"],
+  [{ TENANTS: "a,b", TENANT_A_HOSTS: "x.example", TENANT_B_HOSTS: "x.example" }, "a and b both claim x.example"],
+])("the settings %o are refused", (wrong, message) => {
+  expect(testProvider(wrong).provider.getTenants).toThrow(message);
+});

@@ -1,0 +1,33 @@
+import { type FastifyReply, type FastifyRequest, LogController } from "fastify";
+
+/** Keeps Fastify's own log lines to failures, and keeps URLs out of them: a query may hold a credential. */
+export class FrameworkLog extends LogController {
+  constructor() {
+    super({ disableRequestLogging: true });
+  }
+
+  override requestCompleted(error: Error | null | undefined, request: FastifyRequest): void {
+    if (error) request.log.error({ err: error, requestId: request.id }, "The response failed");
+  }
+
+  override streamError(error: NodeJS.ErrnoException, request: FastifyRequest): void {
+    if (error.code !== "ERR_STREAM_PREMATURE_CLOSE") this.requestCompleted(error, request);
+  }
+
+  override replyAlreadySent(_error: Error, request: FastifyRequest, reply: FastifyReply): void {
+    if (!hasTimedOut(reply)) request.log.warn({ route: request.routeOptions.url }, "A handler answered twice");
+  }
+
+  override headersAlreadySent(error: Error, request: FastifyRequest, reply: FastifyReply): void {
+    this.replyAlreadySent(error, request, reply);
+  }
+
+  override promiseRejectedAfterSent(error: Error, request: FastifyRequest, reply: FastifyReply): void {
+    request.log[hasTimedOut(reply) ? "debug" : "error"]({ err: error }, "A handler failed after it had answered");
+  }
+}
+
+/** Then the deadline has answered, and the handler's late outcome is no news. */
+function hasTimedOut(reply: FastifyReply): boolean {
+  return reply.statusCode === 503;
+}
