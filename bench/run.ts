@@ -47,7 +47,11 @@ async function main(): Promise<void> {
   if (SAVE === "1") save(medians);
 }
 
-process.on("exit", () => rmSync(SCRATCH, { recursive: true, force: true })).on("SIGINT", () => process.exit(130));
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
+process.on("exit", () => {
+  void Child.stopAll();
+  rmSync(SCRATCH, { recursive: true, force: true, maxRetries: 3 });
+});
 await main().catch((error: Error) => {
   console.error(error.message);
   process.exitCode = 1;
