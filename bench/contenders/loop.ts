@@ -9,14 +9,16 @@ export type Check = (first: never, second: never) => void;
 export const mode = process.argv[3] ?? "";
 
 /** The latest results stay reachable, so that the compiler cannot skip making them. */
-const kept: unknown[] = Array.from({ length: 64 });
+let kept: unknown[] = [];
 
 function repeat(operation: () => unknown, count: number): void {
-  for (let index = 0; index < count; index++) kept[index & 63] = operation();
+  const results = kept;
+  for (let index = 0; index < count; index++) results[index & 63] = operation();
 }
 
 async function repeatAwaiting(operation: () => unknown, count: number): Promise<void> {
-  for (let index = 0; index < count; index++) kept[index & 63] = await operation();
+  const results = kept;
+  for (let index = 0; index < count; index++) results[index & 63] = await operation();
 }
 
 /** Warms up, then prints the nanoseconds that one operation takes. */
@@ -33,6 +35,7 @@ export async function timeCase<Name extends string>(
     let count = 0;
     let elapsed = 0;
     while (elapsed < ms) {
+      kept = Array.from({ length: 64 }); // Storing into an old array would time V8's write barrier.
       const startedAt = performance.now();
       await loop(operation, batch);
       const took = performance.now() - startedAt;
