@@ -2,6 +2,7 @@ import { chmodSync, cpSync, existsSync, readdirSync, rmSync, writeFileSync } fro
 import { join } from "node:path";
 import { build } from "esbuild";
 import { swaggerUiFiles } from "../internal/openapi/vendored.ts";
+import { bundleTemplate } from "../scaffold/template.ts";
 
 const out = join(process.argv[2] ?? ".", "build");
 
@@ -30,6 +31,7 @@ const copies = [
   swaggerUiFiles,
 ];
 for (const { from, to } of copies) if (existsSync(from)) cpSync(from, join(out, to), { recursive: true });
+bundleTemplate(out);
 
 writeFileSync(join(out, "package.json"), `{ "type": "module" }\n`);
 writeFileSync(join(out, "app"), `#!/usr/bin/env node\nimport "./lib/main.js";\n`);

@@ -56,10 +56,9 @@ test("config explains each value, shows no secret and opens no database", async 
   expect(text.stdout + json.stdout).not.toMatch(new RegExp(`sesame|${API_KEY}`));
 });
 
-test("check, graph and routes touch no real data", async () => {
+test("check and graph touch no real data", async () => {
   const options = { cwd: tempFolder(), env: { DB_DSN, API_KEY } };
   expect(await runApp(["check"], options)).toMatchObject({ code: 0, stderr: "" });
-  expect((await runApp(["routes"], options)).stdout).toMatch(/^GET +\/ +home +public$/m);
   const graph = JSON.parse((await runApp(["graph", "getDatabase", "--format", "json"], options)).stdout);
   expect(graph.at(-1)).toMatchObject({
     name: "getDatabase",

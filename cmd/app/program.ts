@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
+import { addStarterCommands } from "../../scaffold/commands.ts";
 import { addCars } from "./cars.ts";
 import { addCheck } from "./check.ts";
 import { addCompletion } from "./completion.ts";
@@ -19,7 +20,18 @@ export function createProgram(): Command {
     .option("--set <KEY=VALUE>", "override a setting; may be repeated", collect)
     .configureHelp({ showGlobalOptions: true })
     .exitOverride();
-  const commands = [addServe, addMigrate, addCars, addToken, addConfig, addCheck, addGraph, addRoutes, addCompletion];
+  const commands = [
+    addServe,
+    addMigrate,
+    addCars,
+    addToken,
+    addConfig,
+    addCheck,
+    addGraph,
+    addRoutes,
+    addCompletion,
+    addStarterCommands,
+  ];
   for (const add of commands) add(program);
   return program;
 }

@@ -10,7 +10,7 @@ export const databaseSchema: Schema<DatabaseConfig> = {
     protocols: ["sqlite", "postgres", "postgresql"],
     example: "sqlite:///app.db",
     standIn: "sqlite::memory:",
-    description: "The database: sqlite:///relative.db, sqlite:////absolute.db or postgres://user:password@host/name.",
+    description: "The database, such as sqlite:///relative.db or sqlite:////absolute.db.",
   }),
   retryMs: field.duration("DB_RETRY_FOR", {
     default: "10s",

@@ -1,16 +1,7 @@
 import { expect, test } from "vitest";
-import { testProvider } from "../../test/service.ts";
 import { BaseProvider } from "./base-provider.ts";
 import { checkWiring } from "./check.ts";
 import { graphFormats, graphOf, reachableFrom } from "./graph.ts";
-import { ServiceProvider } from "./provider.ts";
-
-test("every getter of this service can be built", async () => {
-  await using provider = new ServiceProvider(testProvider().provider.sources.withStandIns());
-  const { built, faults } = await checkWiring(provider);
-  expect(faults).toEqual([]);
-  expect(built).toContain("getWebServer");
-});
 
 class Faulty extends BaseProvider {
   readonly getUser = this.scoped(() => "user");

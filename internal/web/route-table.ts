@@ -65,7 +65,8 @@ export class RouteTable {
     });
     app.addHook("onReady", async () => {
       const unknown = Object.keys(aliases).find((name) => !this.names().includes(name));
-      if (unknown !== undefined) throw misconfigured(`names the unknown route ${unknown}. \`app routes\` lists them`);
+      if (unknown !== undefined)
+        throw misconfigured(`names the unknown route ${unknown}. Use ${this.names().join(", ")}`);
     });
   }
 

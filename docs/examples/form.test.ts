@@ -5,7 +5,7 @@ import { systemClock } from "../../internal/app/clock.ts";
 import { csrfExtension } from "../../internal/form/csrf.ts";
 import { Forms } from "../../internal/form/forms.ts";
 import { Validators } from "../../internal/form/validators.ts";
-import { addJoinPage, createJoinForm, joinWithoutHttp, VisitProvider } from "./forms.ts";
+import { addJoinPage, createJoinForm, joinWithoutHttp, VisitProvider } from "./form.ts";
 
 function newMembers() {
   const all: { email: string }[] = [];

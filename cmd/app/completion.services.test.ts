@@ -1,0 +1,20 @@
+import { execFileSync } from "node:child_process";
+import { expect, test } from "vitest";
+import { runApp, tempFolder } from "../../test/built-app.ts";
+
+/** Each shell's way to ask the registered function what may follow the words in $LINE. */
+const ASK = {
+  bash: 'read -ra COMP_WORDS <<<"$LINE."; COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); COMP_WORDS[-1]=${COMP_WORDS[-1]%.}; $(complete -p app | cut -d" " -f5); echo "${COMPREPLY[*]}"',
+  zsh: 'words=("${(@s: :)LINE}"); CURRENT=$#words; compadd() { print ${(P)@[-1]}; }; compset() { return 1; }; _default() {}; eval $_comps[app]',
+};
+
+test.each(["bash", "zsh"] as const)("%s completes commands, flags and choices", async (shell) => {
+  const { stdout: script } = await runApp(["completion", shell]);
+  const env = { PATH: process.env.PATH, HOME: tempFolder() };
+  const complete = (LINE: string) =>
+    execFileSync(shell, ["-c", `${script}\n${ASK[shell]}; true`], { env: { ...env, LINE }, encoding: "utf8" }).trim();
+  expect(complete("app mi")).toContain("migrate");
+  expect(complete("app --dotenv x migrate ")).toBe("status");
+  expect(complete("app serve --no")).toContain("--no-migrate");
+  expect(complete("app graph --format ")).toBe("tree mermaid dot json");
+});
