@@ -8,21 +8,23 @@ const out = join(process.argv[2] ?? ".", "build");
 
 rmSync(out, { recursive: true, force: true });
 
+const shared = { outdir: join(out, "lib"), platform: "node", target: "node20.20", sourcemap: true } as const;
+
 // Each dynamic import becomes a chunk of its own, so that a command loads only the code that it calls.
+await build({ ...shared, entryPoints: ["cmd/app/main.ts"], bundle: true, splitting: true, format: "esm" });
+
+// esbuild splits only ES modules, but Node starts CommonJS sooner.
 await build({
-  entryPoints: ["cmd/app/main.ts"],
-  outdir: join(out, "lib"),
-  bundle: true,
-  splitting: true,
-  format: "esm",
-  platform: "node",
-  target: "node20.20",
-  sourcemap: true,
-  logLevel: "warning",
-  // Bundled CommonJS packages still call `require` for Node's own modules.
+  ...shared,
+  entryPoints: [`${shared.outdir}/*.js`],
+  allowOverwrite: true,
+  format: "cjs",
+  supported: { "dynamic-import": false },
+  define: { "import.meta.url": "__meta.url" },
   banner: {
-    js: `import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);`,
+    js: `"use strict"; const __meta = { get url() { return require("node:url").pathToFileURL(__filename).href; } };`,
   },
+  logLevel: "error",
 });
 
 const copies = [
@@ -33,6 +35,6 @@ const copies = [
 for (const { from, to } of copies) if (existsSync(from)) cpSync(from, join(out, to), { recursive: true });
 bundleTemplate(out);
 
-writeFileSync(join(out, "package.json"), `{ "type": "module" }\n`);
-writeFileSync(join(out, "app"), `#!/usr/bin/env node\nimport "./lib/main.js";\n`);
+writeFileSync(join(out, "package.json"), `{ "type": "commonjs" }\n`);
+writeFileSync(join(out, "app"), `#!/usr/bin/env node\nrequire("./lib/main.js");\n`);
 chmodSync(join(out, "app"), 0o755);

@@ -24,7 +24,7 @@ export function graphOf(provider: BaseProvider): GraphNode[] {
     lifetime,
     built: builds > 0,
     buildMs: buildMs === undefined ? null : Math.round(buildMs * 10) / 10,
-    dependencies: dependencies.map((dependency) => dependency.name),
+    dependencies: [...new Set(dependencies)].map((dependency) => dependency.name),
   }));
 }
 

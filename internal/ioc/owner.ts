@@ -7,10 +7,14 @@ export interface Owned {
 /** Disposables that have an owner. A getter that only passes one on, as an alias does, must not close it. */
 const claimed = new WeakSet<object>();
 
+export function disposerOf(value: unknown): (() => unknown) | undefined {
+  const instance = value as Partial<AsyncDisposable & Disposable> | undefined;
+  return instance?.[Symbol.asyncDispose] ?? instance?.[Symbol.dispose];
+}
+
 /** How to dispose of `value`, unless it is no disposable or has an owner already. */
-export function claimDisposer(value: unknown): (() => unknown) | undefined {
-  if ((typeof value !== "object" && typeof value !== "function") || value === null) return undefined;
-  const dispose = (value as Partial<AsyncDisposable>)[Symbol.asyncDispose] ?? (value as Disposable)[Symbol.dispose];
+export function claimDisposer(value: object): (() => unknown) | undefined {
+  const dispose = disposerOf(value);
   if (dispose === undefined || claimed.has(value)) return undefined;
   claimed.add(value);
   return () => claimed.delete(value) && dispose.call(value);
@@ -56,13 +60,18 @@ export class Closing {
 /** The provider or a scope, as the holder of instances that must be closed. */
 export class Owner {
   closed = false;
-  /** While above zero, even a warm getter must look at who is calling. Used on the provider's owner only. */
-  watchers = 0;
+  /** On the provider's owner: how many scoped getters have taken a slot. */
+  slotCount = 0;
   #closers: Map<Owned, () => unknown> | undefined;
   #arriving: Map<Owned, Promise<unknown>> | undefined;
 
   get isEmpty(): boolean {
     return !this.#closers?.size && !this.#arriving?.size;
+  }
+
+  /** All that it holds or expects. */
+  get builds(): Owned[] {
+    return [...(this.#closers?.keys() ?? []), ...(this.#arriving?.keys() ?? [])];
   }
 
   expect(build: Owned, instance: Promise<unknown>): void {

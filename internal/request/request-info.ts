@@ -1,8 +1,6 @@
-import { randomUUID } from "node:crypto";
-
 /** What is known of the current request. The web package fills it in; outside HTTP it keeps its defaults. */
 export class RequestInfo {
-  id: string = randomUUID();
+  id: string = crypto.randomUUID();
   username?: string;
   tenant?: string;
   /** The tenant's path prefix, when the request came through it. */
