@@ -16,7 +16,7 @@ const OPTIONAL = [
 
 const built = new Set<string>();
 
-/** Builds a contender as scripts/build.ts builds the service. With "external", its packages stay in node_modules. */
+/** Builds a contender into one file. With "external", its packages stay in node_modules. */
 export async function bundle(name: string, packages: "bundle" | "external" = "bundle"): Promise<string> {
   const outfile = join(OUT, "lib", `${name.replace("/", "-")}${packages === "external" ? "-unbundled" : ""}.js`);
   if (built.has(outfile)) return outfile;

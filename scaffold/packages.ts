@@ -5,15 +5,15 @@ interface Package {
   readonly needs?: readonly string[];
   /** What it owns besides `internal/<name>/` and `docs/<name>.md`. A file may have several owners, and needs them all. */
   readonly files?: readonly string[];
-  /** Its lines in the Dockerfile. */
-  readonly imageLines?: RegExp;
+  /** Its lines in files that are not code. */
+  readonly lines?: Readonly<Record<string, RegExp>>;
 }
 
 /** What a new project may take or leave. Wiring, dependencies and tests go with a package, found through imports. */
 export const PACKAGES: Readonly<Record<string, Package>> = {
   yaml: { summary: "Settings from YAML files" },
   postgres: { summary: "PostgreSQL as the database", files: ["compose.yml"] },
-  metrics: { summary: "Prometheus metrics and health details", imageLines: /SYSTEM_/ },
+  metrics: { summary: "Prometheus metrics and health details", lines: { Dockerfile: /^.*SYSTEM_.*\n/gm } },
   tracing: { summary: "OpenTelemetry traces" },
   openapi: { summary: "The API's description, and a browser for it" },
   auth: { summary: "Bearer tokens and outside identity providers", files: ["cmd/app/token.ts"] },
@@ -22,7 +22,11 @@ export const PACKAGES: Readonly<Record<string, Package>> = {
   form: { summary: "Forms, validators and CSRF protection" },
   locale: { summary: "Languages" },
   pages: { summary: "Templates, sessions, static files and a small site", needs: ["form", "locale"] },
-  garage: { summary: "The example", needs: ["auth", "cache", "events", "openapi", "pages"] },
+  garage: {
+    summary: "The example",
+    needs: ["auth", "cache", "events", "openapi", "pages"],
+    lines: { ".oxlintrc.json": /^.*garage.*\n/gm },
+  },
   routes: { summary: "The routes subcommand", files: ["cmd/app/routes.ts", "cmd/app/routes.test.ts"] },
   completion: { summary: "Shell completion", files: ["cmd/app/completion.ts", "cmd/app/completion.services.test.ts"] },
 };

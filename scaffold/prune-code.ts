@@ -57,7 +57,7 @@ export function pruneCode(code: string, isGone: (specifier: string) => boolean, 
       [...cuts].filter((cut) => !isCut(cut.parent)),
     ),
   );
-  return pruned.replaceAll(/^ *\/\/ ── .* ──\s*(?=^ *\/\/ ──|^})/gm, ""); // Headings of sections that are now empty.
+  return pruned.replaceAll(/^ *\/\/ ── .* ──\s*(?=^ *\/\/ ──|^ *})/gm, ""); // Headings of sections that are now empty.
 }
 
 /** Drops the private members and imports that nothing uses any more. */

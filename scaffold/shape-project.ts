@@ -35,11 +35,10 @@ export function shapeProject(template: Template, name: string, chosen: ReadonlyS
   for (const path of unused()) if (/^(test|internal\/app)\/|\.testing\.ts$/.test(path)) files.delete(path);
   const manifest = shapeManifest(files.get("package.json")!, name, unused());
 
-  const isLeftOut = (line: string): boolean => leftOut.some((each) => PACKAGES[each]!.imageLines?.test(line));
-  files.set(
-    "Dockerfile",
-    files.get("Dockerfile")!.replaceAll(/^.*\n/gm, (line) => (isLeftOut(line) ? "" : line)),
+  const cuts = [STARTER_MENTIONS, ...leftOut.map((each) => PACKAGES[each]!.lines ?? {})].flatMap(
+    Object.entries<RegExp>,
   );
+  for (const [path, pattern] of cuts) files.set(path, files.get(path)!.replaceAll(pattern, ""));
   const title = name[0]!.toUpperCase() + name.slice(1);
   for (const [path, text] of files) {
     const pruned = path.endsWith(".md") ? pruneDocs(text, isGoneFrom(path)) : text;
@@ -71,6 +70,7 @@ function shapeManifest(text: string, name: string, unused: readonly string[]): o
 }
 
 const STARTER_SCRIPTS = ["prepare", "init", "bench", "soak", "test-starter"];
+const STARTER_MENTIONS = { "tsconfig.json": /, "bench"/g, "tsconfig.source.json": /, "(bench|soak)"/g };
 const STARTER_DEPENDENCIES = ["@babel/parser"];
 
 function importsByFile(files: Files): Map<string, string[]> {

@@ -20,7 +20,7 @@ const SHARED = `cmd docs internal scripts test .github .dockerignore .env.exampl
 
 /** What serves the starter alone. */
 export const STARTER_ONLY = `.ci bench scaffold soak docs/comparison.md docs/new-project.md docs/performance.md
-  docs/performance.svg docs/screenshot.png docs/tutorial.md`.split(/\s+/);
+  docs/performance.svg docs/screenshot.png docs/soak.md docs/tutorial.md`.split(/\s+/);
 
 const BUNDLED = "template.json.gz";
 

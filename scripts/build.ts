@@ -13,17 +13,16 @@ const shared = { outdir: join(out, "lib"), platform: "node", target: "node20.20"
 // Each dynamic import becomes a chunk of its own, so that a command loads only the code that it calls.
 await build({ ...shared, entryPoints: ["cmd/app/main.ts"], bundle: true, splitting: true, format: "esm" });
 
-// esbuild splits only ES modules, but Node starts CommonJS sooner.
+// esbuild splits only ES modules, but Node starts CommonJS sooner. That form has no top-level await.
+const importMeta = `{ dirname: __dirname, get url() { return require("node:url").pathToFileURL(__filename).href; } }`;
 await build({
   ...shared,
   entryPoints: [`${shared.outdir}/*.js`],
   allowOverwrite: true,
   format: "cjs",
   supported: { "dynamic-import": false },
-  define: { "import.meta.url": "__meta.url" },
-  banner: {
-    js: `"use strict"; const __meta = { get url() { return require("node:url").pathToFileURL(__filename).href; } };`,
-  },
+  define: { "import.meta": "__meta" },
+  banner: { js: `"use strict"; const __meta = ${importMeta};` },
   logLevel: "error",
 });
 

@@ -23,11 +23,14 @@ interface AppOptions {
   cwd?: string;
   input?: string | Uint8Array;
   nodeFlags?: string[];
+  /** By default the one that was built for the tests. */
+  program?: string;
 }
 
 /** Starts the built program, and kills it if it outlives the test. */
-export function spawnApp(args: string[], { env = {}, cwd = tempFolder(), input, nodeFlags = [] }: AppOptions = {}) {
-  const child = spawn(process.execPath, [...nodeFlags, join(inject("buildFolder"), "app"), ...args], { env, cwd });
+export function spawnApp(args: string[], options: AppOptions = {}) {
+  const { env = {}, cwd = tempFolder(), input, nodeFlags = [], program = join(inject("buildFolder"), "app") } = options;
+  const child = spawn(process.execPath, [...nodeFlags, program, ...args], { env, cwd });
   const output = { stdout: "", stderr: "" };
   child.stdout.setEncoding("utf8").on("data", (text) => (output.stdout += text));
   child.stderr.setEncoding("utf8").on("data", (text) => (output.stderr += text));

@@ -1,0 +1,44 @@
+import { exec } from "node:child_process";
+import { cpSync, existsSync, symlinkSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { inject } from "vitest";
+import { tempFolder } from "../test/built-app.ts";
+
+const GIT = {
+  AUTHOR_NAME: "test",
+  AUTHOR_EMAIL: "test@localhost",
+  COMMITTER_NAME: "test",
+  COMMITTER_EMAIL: "test@localhost",
+};
+
+/** Runs a script as a user's shell would, with the built program on PATH as `handwired`. */
+export async function tryShell(cwd: string, script: string, extra: Record<string, string> = {}) {
+  const bin = tempFolder();
+  symlinkSync(join(inject("buildFolder"), "app"), join(bin, "handwired"));
+  // What make, npm and vitest have added for this run would mislead the ones that the script starts.
+  const inherited = Object.entries(process.env).filter(([key]) => !/^(npm_|VITEST|MAKE|MFLAGS|NODE_ENV)/.test(key));
+  const path = process.env.PATH!.split(":").filter((folder) => !folder.endsWith("node_modules/.bin"));
+  const identity = Object.entries(GIT).map(([key, value]) => [`GIT_${key}`, value]);
+  const env = { ...Object.fromEntries([...inherited, ...identity]), PATH: [bin, ...path].join(":"), ...extra };
+  return new Promise<{ code: number; output: string }>((done) => {
+    exec(`set -e; exec 2>&1\n${script}`, { cwd, env, shell: "bash", maxBuffer: 2 ** 26 }, (error, output) =>
+      done({ code: error ? (error.code ?? 1) : 0, output }),
+    );
+  });
+}
+
+/** The output of a script that must succeed. */
+export async function shell(...args: Parameters<typeof tryShell>) {
+  const { code, output } = await tryShell(...args);
+  if (code !== 0) throw new Error(`Exit code ${code} from: ${args[1]}\n${output.slice(-8000)}`);
+  return output;
+}
+
+/** A repository with one commit: this work tree as it stands, without what git ignores. */
+export async function starterClone() {
+  const clone = tempFolder();
+  const paths = (await shell(resolve(), "git ls-files --cached --others --exclude-standard")).trim().split("\n");
+  for (const path of paths) if (existsSync(path)) cpSync(path, join(clone, path));
+  await shell(clone, "git init -q && git add -A && git commit -qm Start");
+  return clone;
+}
