@@ -1,8 +1,7 @@
-import { randomUUID } from "node:crypto";
 import { AppError, quote } from "../app/errors.ts";
 import type { Database } from "../data/database.ts";
 import { CarRepository } from "./car-repository.ts";
-import { type Car, checkDetails, ID_RULE, isCarId } from "./car.ts";
+import { type Car, checkDetails, ID_RULE, isCarId, newCarId } from "./car.ts";
 import { readRecords } from "./record-reader.ts";
 
 const BATCH_SIZE = 500;
@@ -65,7 +64,7 @@ function toCar(value: unknown): Car {
   if (value === undefined) throw refusal("This is not JSON. Write one whole car on each line, or one JSON array.");
   if (typeof value !== "object" || value === null || Array.isArray(value))
     throw refusal("A car must be a JSON object.");
-  const { id = randomUUID(), brand, color, ...others } = value as Record<string, unknown>;
+  const { id = newCarId(), brand, color, ...others } = value as Record<string, unknown>;
   const [other] = Object.keys(others);
   if (other !== undefined) throw refusal(`The field ${quote(other)} is unknown. A car has id, brand and color.`);
   if (typeof id !== "string" || !isCarId(id)) throw refusal(`The id must be ${ID_RULE}.`);

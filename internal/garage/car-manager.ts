@@ -1,8 +1,7 @@
-import { randomUUID } from "node:crypto";
 import { AppError, quote } from "../app/errors.ts";
 import type { Dispatcher } from "../events/event-bus.ts";
 import type { CarPage, CarRepository } from "./car-repository.ts";
-import { type Car, type CarDetails, checkDetails, isCarId } from "./car.ts";
+import { type Car, type CarDetails, checkDetails, isCarId, newCarId } from "./car.ts";
 
 export interface CarEvent {
   readonly tenant: string;
@@ -35,7 +34,7 @@ export class CarManager {
   }
 
   async create({ brand, color }: CarDetails): Promise<Car> {
-    const car = { id: randomUUID(), brand, color };
+    const car = { id: newCarId(), brand, color };
     checkDetails(car);
     await this.cars.insert([car]);
     await this.events.dispatch("car.created", { tenant: this.cars.tenant, car });

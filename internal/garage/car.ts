@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { AppError, quote } from "../app/errors.ts";
 
 export interface CarDetails {
@@ -26,6 +27,12 @@ export function checkDetails({ brand, color }: CarDetails): void {
     const choices = colors.join(", ");
     throw new AppError("invalid", `The color ${quote(color)} is not available for ${brand}. Choose from ${choices}.`);
   }
+}
+
+/** A version 7 UUID. It starts with the time, so new ids share pages of the index; random ones would each dirty one. */
+export function newCarId(): string {
+  const time = Date.now().toString(16).padStart(12, "0");
+  return `${time.slice(0, 8)}-${time.slice(8)}-7${randomUUID().slice(15)}`;
 }
 
 export const ID_RULE = 'text of 1 to 200 characters without control characters, and not "." or ".."';
