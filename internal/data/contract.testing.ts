@@ -1,5 +1,6 @@
 import { sql } from "kysely";
 import { expect, test } from "vitest";
+import { runApp } from "../../test/built-app.ts";
 import { testProvider } from "../../test/service.ts";
 import { systemClock } from "../app/clock.ts";
 import { type Migration, Migrator } from "./migrator.ts";
@@ -60,10 +61,17 @@ export function databaseContract(emptyDsn: () => string | Promise<string>): void
   test("migrations apply once, and all or none", async () => {
     const { database } = await open([]);
     const migrator = new Migrator(database, { now: () => new Date(0) }, [createNotes]);
-    await expect(new Migrator(database, systemClock, [createNotes, broken]).migrate()).rejects.toThrow("syntax error");
+    const failing = new Migrator(database, systemClock, [createNotes, broken]).migrate();
+    await expect(failing).rejects.toThrow(/^The migration broken failed.*syntax error/);
     expect(await migrator.status()).toEqual([{ name: "notes", appliedAt: undefined }]);
     expect([await migrator.migrate(), await migrator.migrate()]).toEqual([["notes"], []]);
     expect(await migrator.status()).toEqual([{ name: "notes", appliedAt: "1970-01-01T00:00:00.000Z" }]);
+  });
+
+  test("several processes migrate one empty database at once", async () => {
+    const env = { DB_DSN: await emptyDsn() };
+    const runs = await Promise.all([1, 2, 3, 4, 5].map(() => runApp(["migrate"], { env })));
+    expect(runs.map(({ code, stderr }) => [code, stderr])).toEqual(runs.map(() => [0, ""]));
   });
 
   test("a database that is newer than the program is refused", async () => {

@@ -20,6 +20,12 @@ interface Tables {
   migrations: { name: string; applied_at: string };
 }
 
+/** Each finds the table just where a query would, and not in someone else's schema. */
+const FIND_TABLE: Record<Engine["name"], string> = {
+  sqlite: "select 1 from sqlite_master where name = 'migrations'",
+  postgres: "select 1 where to_regclass('migrations') is not null",
+};
+
 export class Migrator {
   constructor(
     private readonly database: Database,
@@ -30,8 +36,8 @@ export class Migrator {
   /** Changes nothing. Refuses a database that a later version of the program has migrated. */
   async status(): Promise<MigrationStatus[]> {
     const query = this.database.query<Tables>();
-    const exists = (await query.introspection.getTables()).some(({ name }) => name === "migrations");
-    const applied = exists ? await query.selectFrom("migrations").selectAll().execute() : [];
+    const { rows: tables } = await sql.raw(FIND_TABLE[this.database.engine.name]).execute(query);
+    const applied = tables.length > 0 ? await query.selectFrom("migrations").selectAll().execute() : [];
     const unknown = applied.find((row) => !this.migrations.some(({ name }) => name === row.name));
     if (unknown !== undefined) {
       const cause = `The database is newer than this program: it has the unknown migration ${unknown.name}.`;
@@ -58,7 +64,9 @@ export class Migrator {
       await sql`create table if not exists migrations (name text primary key, applied_at text not null)`.execute(query);
       const pending = await this.pending(); // Again, since another process may have held the lock.
       for (const migration of pending) {
-        await migration.up(this.database.query(), engine.name);
+        await migration.up(this.database.query(), engine.name).catch((cause: Error) => {
+          throw new Error(`The migration ${migration.name} failed, so none was applied: ${cause.message}`, { cause });
+        });
         const row = { name: migration.name, applied_at: this.clock.now().toISOString() };
         await query.insertInto("migrations").values(row).execute();
       }

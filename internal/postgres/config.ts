@@ -15,11 +15,13 @@ export const postgresSchema: Schema<PostgresConfig> = {
   connectTimeoutMs: field.duration("DB_CONNECT_TIMEOUT", {
     default: "3s",
     min: 1,
+    max: "1d",
     description: "How long a query waits for a PostgreSQL connection.",
   }),
   statementTimeoutMs: field.duration("DB_STATEMENT_TIMEOUT", {
     default: "15s",
     min: 1,
+    max: "1d",
     description: "How long a PostgreSQL statement may run. Migrations are exempt.",
   }),
 };

@@ -49,10 +49,24 @@ async function startRelay(dsn: string) {
   return Object.assign(relay, { dsn: url.href });
 }
 
-test("several processes migrate one empty database at once", async () => {
-  const env = { DB_DSN: await postgres.emptyDsn() };
-  const runs = await Promise.all([1, 2, 3, 4, 5].map(() => runApp(["migrate"], { env })));
-  expect(runs.map(({ code, stderr }) => [code, stderr])).toEqual(runs.map(() => [0, ""]));
+test("another schema's migrations are not taken for ours", async () => {
+  const { provider } = testProvider({ DB_DSN: await postgres.emptyDsn() });
+  const query = (await provider.getDatabase()).query();
+  await sql`create schema other create table migrations (version int)`.execute(query);
+  const migrator = await provider.getAMigrator();
+  await migrator.migrate();
+  expect(await migrator.pending()).toEqual([]);
+});
+
+test("a transaction that swallows a failed statement does not pass for committed", async () => {
+  const database = await testProvider({ DB_DSN: await postgres.emptyDsn() }).provider.getDatabase();
+  const callback = vi.fn<() => void>();
+  const swallowing = database.transaction(async () => {
+    await database.afterCommit(callback);
+    await sql`nonsense`.execute(database.query()).catch(() => {});
+  });
+  await expect(swallowing).rejects.toThrow("rolled back");
+  expect(callback).not.toHaveBeenCalled();
 });
 
 test("while the database is away requests get a 503, and then it recovers", async () => {

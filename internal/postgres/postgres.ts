@@ -48,13 +48,13 @@ function guard(client: pg.PoolClient, config: PostgresConfig): PostgresPoolClien
     if (broken !== undefined) throw broken;
     isMigrating ||= text === LIFT_TIMEOUT;
     const statement = { text, values, query_timeout: isMigrating ? undefined : config.statementTimeoutMs + 1000 };
-    try {
-      return await client.query(statement);
-    } catch (error) {
+    const result = await client.query(statement).catch((error: unknown) => {
       const failure = classify(error);
       if (failure !== error) broken = failure as Error;
       throw failure;
-    }
+    });
+    if (text !== "commit" || result.command === "COMMIT") return result;
+    throw new Error("The transaction was rolled back, because a statement in it failed. Do not swallow that error.");
   };
   const release = (): void => {
     isMigrating = false;
