@@ -42,7 +42,8 @@ test("during the delay it is not ready but serves, and a second signal forces th
   const app = await serveApp({ env: { SHUTDOWN_DELAY: "1m" } });
   app.child.kill("SIGTERM");
   await logs(app, "Shutting down");
-  expect([(await app.call("GET /readyz")).status, (await app.call("GET /")).status]).toEqual([503, 200]);
+  const [readiness, home] = [await app.call("GET /readyz"), await app.call("GET /")];
+  expect([readiness.status, home.status, home.headers.get("connection")]).toEqual([503, 200, "close"]);
   app.child.kill("SIGTERM");
   expect(await app.exited).toMatchObject({ code: 1, stderr: expect.stringContaining("forced by a second signal") });
 });

@@ -42,6 +42,7 @@ export async function runUntilStopped(provider: ServiceProvider, start: () => Pr
     await stopRequested;
     logger.info("Shutting down");
     pending = () => `${server.connections} connection(s) and ${provider.describePending()}`;
+    server.stopKeepingAlive();
     await sleep(shutdownDelayMs);
     await server.drain();
   } catch (error) {

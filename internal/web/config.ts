@@ -1,3 +1,4 @@
+import { isIP } from "node:net";
 import { field, type Schema } from "../config/index.ts";
 
 /** Another path for a named route, with values for the parameters that this path lacks. */
@@ -23,16 +24,19 @@ export const webServerSchema: Schema<WebServerConfig> = {
   host: field.string("WEB_HOST", { default: "0.0.0.0", description: "Address to listen on." }),
   port: field.port("WEB_PORT", { default: 8080, aliases: ["PORT"], description: "Port to listen on; 0 picks one." }),
   trustedProxies: field.list("WEB_TRUSTED_PROXIES", {
+    item: checkProxy,
     optional: true,
     description: "Addresses or CIDR ranges of the proxies whose X-Forwarded-* headers are believed.",
   }),
   corsOrigins: field.list("WEB_CORS_ORIGINS", {
+    item: checkOrigin,
     optional: true,
     description: "Origins whose pages may call the API, or * for all.",
   }),
   receiveTimeoutMs: field.duration("WEB_RECEIVE_TIMEOUT", {
     default: "30s",
     min: 1,
+    max: "1d",
     description: "How long a client may take to send its request.",
   }),
   rateLimit: field.unsigned("WEB_RATE_LIMIT", {
@@ -45,10 +49,12 @@ export const webServerSchema: Schema<WebServerConfig> = {
   }),
   shutdownDelayMs: field.duration("SHUTDOWN_DELAY", {
     default: "0s",
+    max: "1d",
     description: "How long to go on serving after /readyz begins to fail.",
   }),
   shutdownTimeoutMs: field.duration("SHUTDOWN_TIMEOUT", {
     default: "25s",
+    max: "1d",
     description: "How long draining and closing may take after that delay.",
   }),
   routes: field.json("WEB_ROUTES", {
@@ -57,6 +63,18 @@ export const webServerSchema: Schema<WebServerConfig> = {
     description: 'More paths for named routes: {"name": {"path": "/other", "params": {"key": "value"}}}.',
   }),
 };
+
+function checkProxy(text: string): string {
+  const [, address = "", bits = 1] = /^([^/]+)(?:\/([1-9]\d*))?$/.exec(text) ?? [];
+  if (isIP(address) !== 0 && Number(bits) <= (isIP(address) === 4 ? 32 : 128)) return text;
+  throw new Error("IP addresses or ranges, such as 10.0.0.0/8");
+}
+
+/** Browsers send an origin in exactly one form, so any other would never match. */
+function checkOrigin(text: string): string {
+  if (/^(\*|[a-z-]+:\/\/[^/A-Z]+)$/.test(text)) return text;
+  throw new Error("origins in lower case and without a path, such as https://example.com");
+}
 
 function checkAliases(value: unknown): Record<string, RouteAlias> {
   const isAlias = (alias: Partial<RouteAlias> | null): boolean =>

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
-import type { AddressInfo, Socket } from "node:net";
+import { type AddressInfo, Server as TcpServer, type Socket } from "node:net";
 import { AppError } from "../app/errors.ts";
 
 /** Opens and drains an HTTP server. `settings` names what the user should change if it cannot listen. */
@@ -32,14 +32,21 @@ export class Listener {
     return `http://${name}:${(this.server.address() as AddressInfo).port}`;
   }
 
+  /** Ends each connection after its next response, so that clients move on before a drain can race their requests. */
+  stopKeepingAlive(): void {
+    this.server.prependListener("request", (_request, response) => response.setHeader("connection", "close"));
+  }
+
   /** Stops listening and waits for requests in flight. Connections go as they fall idle, or if they never spoke. */
   async drain(): Promise<void> {
     if (!this.server.listening) return;
+    // Node takes a connection for idle while its response is still being sent, and HTTP's own `close` cuts those too.
     const sweep = setInterval(() => {
-      this.server.closeIdleConnections();
+      if ([...this.#sockets].every((socket) => socket.writableLength === 0)) this.server.closeIdleConnections();
       for (const socket of this.#sockets) if (socket.bytesRead === 0) socket.destroy();
     }, 50);
-    await new Promise((resolve) => this.server.close(resolve));
+    await new Promise((resolve) => TcpServer.prototype.close.call(this.server, resolve));
     clearInterval(sweep);
+    this.server.close();
   }
 }

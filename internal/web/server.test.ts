@@ -2,8 +2,9 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import * as Type from "typebox";
 import { describe, expect, test, vi } from "vitest";
-import { API_KEY, startService } from "../../test/service.ts";
+import { API_KEY, startService, testProvider } from "../../test/service.ts";
 import { AppError } from "../app/errors.ts";
+import { ConfigError } from "../config/index.ts";
 import { Health } from "./health.ts";
 
 const anonymous = { headers: { "x-api-key": undefined } };
@@ -166,6 +167,27 @@ test("readiness fails once shutdown begins, and liveness does not", async () => 
   provider.getShutdown().abort();
   expect(await call("GET /readyz", anonymous)).toMatchObject({ status: 503, body: { status: "unavailable" } });
   expect((await call("GET /healthz", anonymous)).status).toBe(200);
+});
+
+test("draining lets a slow reader have all of its response", async () => {
+  const size = 32 * 1024 * 1024;
+  const { url, provider } = await startService({
+    routes: () => async (app) => void app.get("/large", { config: { access: "public" } }, () => Buffer.alloc(size)),
+  });
+  const response = await fetch(`${url}/large`);
+  const drained = (await provider.getWebServer()).drain();
+  expect((await response.arrayBuffer()).byteLength).toBe(size);
+  await drained;
+});
+
+test.each([
+  { WEB_TRUSTED_PROXIES: "proxy.internal" },
+  { WEB_TRUSTED_PROXIES: "::1/128,10.0.0.0/33" },
+  { WEB_CORS_ORIGINS: "https://one.example/" },
+  { WEB_CORS_ORIGINS: "one.example" },
+  { SHUTDOWN_TIMEOUT: "1000h" },
+])("%j is a configuration error", (settings) => {
+  expect(testProvider(settings).provider.getWebServerConfig).toThrow(ConfigError);
 });
 
 test("health checks run together, and fail by throwing or by hanging", async () => {
