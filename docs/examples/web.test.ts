@@ -133,7 +133,7 @@ describe("named routes", () => {
     await expect(serveChapters({ WEB_ROUTES: '{"typo": {"path": "/x"}}' })).rejects.toThrow("unknown route typo");
   });
 
-  test("the table that `app routes` prints holds both paths", async () => {
+  test("the route table holds both paths", async () => {
     const { provider } = await serveChapters({ WEB_ROUTES });
     expect((await provider.getRouteTable()).list().filter(({ name }) => name === "bookChapter")).toEqual([
       { method: "GET", path: "/books/:book/chapters/:chapter", name: "bookChapter", access: "api" },
