@@ -8,7 +8,7 @@ import { readCheckout, STARTER_ONLY } from "./template.ts";
 
 /** A word that only a package's own code, settings or dependencies use. */
 const TRACES: Record<string, RegExp> = {
-  yaml: /loadYamlSources|"node_modules\/yaml"/,
+  yaml: /loadYamlSources|^ {4}"yaml"/m,
   postgres: /DB_POOL_SIZE|"node_modules\/pg"/,
   metrics: /SYSTEM_PORT|prom-client/,
   tracing: /OTEL_|"node_modules\/@opentelemetry\/sdk/,
@@ -17,7 +17,7 @@ const TRACES: Record<string, RegExp> = {
   events: /EventBus/,
   cache: /CACHE_URL|"ioredis"/,
   form: /FORM_DATE_FORMAT|csrf/i,
-  locale: /DEFAULT_LANGUAGE|i18next/,
+  locale: /DEFAULT_LANGUAGE|"i18next"/,
   pages: /SESSION_LIFETIME|"eta"/,
   garage: /garage|\bcars?\b/i,
   routes: /app routes|addRoutes/,

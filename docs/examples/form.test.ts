@@ -25,7 +25,7 @@ test("the join page refuses, accepts, and then knows the address", async () => {
   await addJoinPage(app, createJoinForm(new Forms([csrfExtension]), validators, members), members);
 
   const page = await app.inject("/join");
-  expect(page.json().values.topics).toEqual(["cars"]);
+  expect(page.json().values.topics).toEqual(["boats"]);
   const post = (fields: string) =>
     app.inject({
       method: "POST",
@@ -35,14 +35,14 @@ test("the join page refuses, accepts, and then knows the address", async () => {
     });
 
   expect((await post("newsletter=on")).json().fieldErrors).toEqual({ topics: [{ key: "join.noTopic" }] });
-  expect((await post("address.zip=08907&topics=cars&topics=bikes")).statusCode).toBe(303);
+  expect((await post("address.zip=08907&topics=boats&topics=bikes")).statusCode).toBe(303);
   expect(members.all).toEqual([
     {
       email: "a@example.com",
       born: "1990-01-31",
       address: { zip: "08907" },
       newsletter: false,
-      topics: ["cars", "bikes"],
+      topics: ["boats", "bikes"],
     },
   ]);
   const again = await post("");

@@ -23,9 +23,9 @@ export function createJoinForm(forms: Forms, validators: Validators, members: Me
       born: Type.String(),
       address: Type.Optional(Type.Object({ zip: Type.String() })),
       newsletter: Type.Boolean(),
-      topics: Type.Array(Type.Enum(["cars", "bikes"])),
+      topics: Type.Array(Type.Enum(["boats", "bikes"])),
     }),
-    defaults: { topics: ["cars"] },
+    defaults: { topics: ["boats"] },
     normalize: { email: [trim, lowerCase] },
     rules: {
       email: [async (email) => ((await members.has(email)) ? { key: "join.taken" } : undefined)],

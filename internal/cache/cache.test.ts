@@ -90,6 +90,6 @@ test("JsonCache hands out copies, keeps null and refuses undefined", async () =>
   await expect(cache.get("nothing", () => undefined)).rejects.toThrow("Return null");
 });
 
-test.each(["redis:", "redis://:secret@/0", "redis://127.0.0.1/cars"])("%s is refused without being quoted", (url) =>
+test.each(["redis:", "redis://:secret@/0", "redis://127.0.0.1/name"])("%s is refused without being quoted", (url) =>
   expect(openSharedRedis(read({ CACHE_URL: url }), console)).rejects.toThrow("CACHE_URL names no Redis. Write"),
 );

@@ -16,7 +16,7 @@ const schema = Type.Object({
   address: Type.Optional(Type.Object({ city: Type.String(), zip: Type.String() })),
   drivers: Type.Array(Type.Object({ name: Type.String(), age: Type.Integer() })),
 });
-const car = forms.create({ schema });
+const order = forms.create({ schema });
 const blank = { brand: "", seats: "", electric: "", tags: [], "address.city": "", "address.zip": "" };
 const audi = { brand: "audi", electric: false, tags: [], drivers: [] };
 
@@ -47,7 +47,7 @@ describe("before a submission", () => {
     const remove = forms.create({ name: "remove", schema: Type.Object({}) });
     const { hidden } = await remove.handle(get());
     expect(await remove.handle(post(hidden))).toMatchObject({ valid: true, data: {} });
-    expect((await car.handle(post(hidden))).submitted).toBe(false);
+    expect((await order.handle(post(hidden))).submitted).toBe(false);
     expect((await remove.handle(post({ brand: "audi" }))).submitted).toBe(false);
   });
 
@@ -61,7 +61,7 @@ describe("before a submission", () => {
 
 describe("decoding", () => {
   test("reads nested fields, lists, checkboxes and numbers, and drops the unknown", async () => {
-    const form = await car.handle(
+    const form = await order.handle(
       post({
         brand: "audi",
         seats: "04",
@@ -89,7 +89,7 @@ describe("decoding", () => {
   });
 
   test("blank optional fields are left out, and defaults fill in nothing", async () => {
-    const form = await car.handle(post({ ...blank, brand: "audi" }), { electric: true, seats: 2 });
+    const form = await order.handle(post({ ...blank, brand: "audi" }), { electric: true, seats: 2 });
     expect(form.valid && form.data).toStrictEqual(audi);
   });
 
@@ -156,7 +156,7 @@ describe("decoding", () => {
 
   test("reports every field of a long form", async () => {
     const fields = Object.fromEntries(Array.from({ length: 20 }, (_, i) => [`drivers[${i}].age`, "x"]));
-    expect(Object.keys((await car.handle(post(fields))).fieldErrors)).toHaveLength(41);
+    expect(Object.keys((await order.handle(post(fields))).fieldErrors)).toHaveLength(41);
   });
 });
 
@@ -171,14 +171,14 @@ describe("limits", () => {
     ["a".repeat(201), "x", "malformed"],
     ["seats", "x".repeat(10_001), "tooLong"],
   ])("%s refuses the form and keeps the other values", async (name, text, key) => {
-    const form = await car.handle(post({ brand: "audi", [name]: text }));
+    const form = await order.handle(post({ brand: "audi", [name]: text }));
     expect(form).toMatchObject({ valid: false, generalErrors: [{ key: `form.${key}` }], values: { brand: "audi" } });
   });
 
   test("input at the limits passes, and a repeated name counts each time", async () => {
     const fields = { brand: "x".repeat(10_000), "tags[199]": "x", "a.b.c.d.e.f.g.h": "x" };
-    expect((await car.handle(post({ ...fields, tags: Array(997).fill("x") }))).valid).toBe(true);
-    expect((await car.handle(post({ ...fields, tags: Array(998).fill("x") }))).generalErrors).toEqual([
+    expect((await order.handle(post({ ...fields, tags: Array(997).fill("x") }))).valid).toBe(true);
+    expect((await order.handle(post({ ...fields, tags: Array(998).fill("x") }))).generalErrors).toEqual([
       { key: "form.tooManyFields", params: { count: 1000 } },
     ]);
   });

@@ -8,17 +8,17 @@ import { acceptForms, submissionOf } from "./http.ts";
 
 async function start() {
   const forms = new Forms([csrfExtension]);
-  const car = forms.create({ schema: Type.Object({ brand: Type.String() }) });
+  const order = forms.create({ schema: Type.Object({ brand: Type.String() }) });
   const signOut = forms.create({ name: "signOut", schema: Type.Object({}) });
   const app = Fastify({ trustProxy: true });
   onTestFinished(() => app.close());
   await app.register(cookie);
   app.post("/api", async (request) => request.body);
-  app.get("/outside", (request, reply) => car.handle(submissionOf(request, reply)));
+  app.get("/outside", (request, reply) => order.handle(submissionOf(request, reply)));
   await app.register(async (pages) => {
     await acceptForms(pages);
     pages.all("/", async (request, reply) => ({
-      car: await car.handle(submissionOf(request, reply)),
+      order: await order.handle(submissionOf(request, reply)),
       signOut: await signOut.handle(submissionOf(request, reply)),
     }));
   });
@@ -37,10 +37,10 @@ function post(app: FastifyInstance, fields: Record<string, string> | string, hea
 }
 
 test("every form on a first visit is valid, also on another replica", async () => {
-  const { car, signOut, cookie } = await visit(await start());
+  const { order, signOut, cookie } = await visit(await start());
   const replica = await start();
-  const saved = await post(replica, { ...car.hidden, brand: "Škoda & co" }, { cookie });
-  expect(saved.json().car).toMatchObject({ valid: true, data: { brand: "Škoda & co" } });
+  const saved = await post(replica, { ...order.hidden, brand: "Škoda & co" }, { cookie });
+  expect(saved.json().order).toMatchObject({ valid: true, data: { brand: "Škoda & co" } });
   expect(saved.cookies).toEqual([]);
   expect((await post(replica, signOut.hidden, { cookie })).json().signOut).toMatchObject({ valid: true, data: {} });
 });
@@ -60,16 +60,16 @@ test("a bad token or cookie gives the form back, and sending it again works", as
   const attempts = [
     [{}, mine.cookie],
     [{ _csrf: "wrong-ü" }, mine.cookie],
-    [theirs.car.hidden, mine.cookie],
-    [mine.car.hidden, ""],
-    [mine.car.hidden, "_csrf="],
+    [theirs.order.hidden, mine.cookie],
+    [mine.order.hidden, ""],
+    [mine.order.hidden, "_csrf="],
   ];
   for (const [hidden, cookie] of attempts) {
     const refused = await post(app, { ...hidden, brand: " audi" }, { cookie });
-    const { car } = refused.json();
-    expect(car).toMatchObject({ valid: false, generalErrors: [{ key: "form.csrf" }], values: { brand: " audi" } });
+    const { order } = refused.json();
+    expect(order).toMatchObject({ valid: false, generalErrors: [{ key: "form.csrf" }], values: { brand: " audi" } });
     const kept = refused.cookies[0] ? `_csrf=${refused.cookies[0].value}` : cookie;
-    expect((await post(app, { ...car.hidden, ...car.values }, { cookie: kept })).json().car.valid).toBe(true);
+    expect((await post(app, { ...order.hidden, ...order.values }, { cookie: kept })).json().order.valid).toBe(true);
   }
 });
 
@@ -80,17 +80,19 @@ test.each([
   ["cross-site", false],
 ])("with a good token and Sec-Fetch-Site %s, valid is %s", async (site, valid) => {
   const app = await start();
-  const { car, cookie } = await visit(app);
-  const response = await post(app, { ...car.hidden, brand: "audi" }, { cookie, "sec-fetch-site": site });
-  expect(response.json().car.valid).toBe(valid);
+  const { order, cookie } = await visit(app);
+  const response = await post(app, { ...order.hidden, brand: "audi" }, { cookie, "sec-fetch-site": site });
+  expect(response.json().order.valid).toBe(valid);
 });
 
 test("odd bodies give a form", async () => {
   const app = await start();
   const { cookie } = await visit(app);
-  expect((await app.inject({ method: "POST", url: "/" })).json().car.generalErrors).toEqual([{ key: "form.csrf" }]);
-  expect((await post(app, "_csrf=a&_csrf=b&%zz", { cookie })).json().car.generalErrors).toEqual([{ key: "form.csrf" }]);
-  expect((await post(app, "__proto__=x", { cookie })).json().car.generalErrors).toEqual([{ key: "form.malformed" }]);
+  expect((await app.inject({ method: "POST", url: "/" })).json().order.generalErrors).toEqual([{ key: "form.csrf" }]);
+  expect((await post(app, "_csrf=a&_csrf=b&%zz", { cookie })).json().order.generalErrors).toEqual([
+    { key: "form.csrf" },
+  ]);
+  expect((await post(app, "__proto__=x", { cookie })).json().order.generalErrors).toEqual([{ key: "form.malformed" }]);
 });
 
 test("the group takes only forms, and the rest of the app takes none", async () => {

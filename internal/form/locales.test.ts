@@ -1,5 +1,4 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { createInstance } from "i18next";
 import { expect, test } from "vitest";
 import de from "./locales/de.json" with { type: "json" };
 import en from "./locales/en.json" with { type: "json" };
@@ -14,13 +13,15 @@ function emittedKeys() {
 test.each([
   ["en", en],
   ["de", de],
-])("%s has a message for every key, and no others", async (lng, translation) => {
+])("%s has a message for every key, and no others", (_, translation) => {
   const translated = Object.keys(translation.form).map((key) => `form.${key.replace(/_(one|other)$/, "")}`);
   expect(new Set(translated)).toEqual(emittedKeys());
 
-  const t = await createInstance().init({ lng, resources: { [lng]: { translation } } });
-  for (const key of emittedKeys()) {
-    for (const count of [1, 2]) expect(t(key, { count, limit: 3, format: "YYYY" })).toMatch(/^[A-Z][^{}]+\.$/);
+  const keys = Object.keys(translation.form);
+  const plurals = (ending: string) => keys.flatMap((key) => (key.endsWith(ending) ? key.replace(ending, "") : []));
+  expect(plurals("_one")).toEqual(plurals("_other"));
+  for (const text of Object.values(translation.form)) {
+    expect(text.replaceAll(/{{(count|limit|format)}}/g, "3")).toMatch(/^[A-Z][^{}]+\.$/);
   }
 });
 

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { Eta } from "eta";
 import { assetsOf } from "../app/assets.ts";
 
-/** Finds "garage/list" at internal/garage/assets/templates/list.eta. Run from source, it rereads them on each use. */
+/** Finds "pages/home" at internal/pages/assets/templates/home.eta. Run from source, it rereads them on each use. */
 export function createTemplates(): Eta {
   const eta = new Eta({ cache: !import.meta.url.endsWith(".ts") });
   eta.resolvePath = (name: string): string => {
