@@ -2,13 +2,13 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { expect, onTestFinished, test } from "vitest";
-import { CacheBench } from "../../internal/cache/cache.testing.ts";
+import { CacheRig } from "../../internal/cache/cache.testing.ts";
 import { JsonCache } from "../../internal/cache/json-cache.ts";
 import { CachedPrices, fetchRates } from "./cache.ts";
 
 test("prices are cached and forgotten by tenant", async () => {
   let price = 0;
-  const prices = new CachedPrices({ find: async () => ++price }, new JsonCache(await new CacheBench().open()));
+  const prices = new CachedPrices({ find: async () => ++price }, new JsonCache(await new CacheRig().open()));
   const findBoth = async () => [await prices.find("north", "tyre"), await prices.find("south", "tyre")];
   expect(await findBoth()).toEqual([1, 2]);
   await prices.forget("north");
@@ -21,9 +21,9 @@ test("rates outlive the default lifetime", async () => {
   await once(server, "listening");
   onTestFinished(() => server.close().closeAllConnections());
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  const bench = new CacheBench();
-  const cache = await bench.open();
+  const rig = new CacheRig();
+  const cache = await rig.open();
   await fetchRates(cache, url, "token");
-  bench.now += 599_000;
+  rig.now += 599_000;
   expect(await (await fetchRates(cache, url, "token")).text()).toBe("1");
 });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { readConfigInto } from "../config/index.ts";
-import { CacheBench, HeldLoader, tagged } from "./cache.testing.ts";
+import { CacheRig, HeldLoader, tagged } from "./cache.testing.ts";
 import { CacheConfig, cacheSchema } from "./config.ts";
 import { describeContract } from "./contract.testing.ts";
 import { JsonCache } from "./json-cache.ts";
@@ -23,21 +23,21 @@ test.each(["none:", "file:///var/cache", "file:./cache", "redis://127.0.0.1/2", 
 );
 
 test("memory drops the least recently used entry", async () => {
-  const cache = await new CacheBench().open({ maxMemoryBytes: 6000 });
+  const cache = await new CacheRig().open({ maxMemoryBytes: 6000 });
   for (const key of ["a", "b", "a", "c"]) await cache.get(key, () => key.repeat(1000));
   expect(await cache.get("a", () => "miss")).toBe("a".repeat(1000));
   expect(await cache.get("b", () => "miss")).toBe("miss");
 });
 
 test("an oversized value is returned but not stored, with one warning a minute", async () => {
-  const bench = new CacheBench();
-  const cache = await bench.open({ maxEntryBytes: 3 });
+  const rig = new CacheRig();
+  const cache = await rig.open({ maxEntryBytes: 3 });
   for (const value of ["éé", "four"]) expect(await cache.get("key", () => value)).toBe(value);
-  expect(bench.warnings).toMatchObject([{ reason: expect.stringContaining("CACHE_MAX_ENTRY_BYTES") }]);
+  expect(rig.warnings).toMatchObject([{ reason: expect.stringContaining("CACHE_MAX_ENTRY_BYTES") }]);
 });
 
 test("a purge of another key does not split a load", async () => {
-  const cache = await new CacheBench().open();
+  const cache = await new CacheRig().open();
   const held = new HeldLoader();
   const first = cache.get("key", held.load);
   await cache.purge("other");
@@ -48,13 +48,13 @@ test("a purge of another key does not split a load", async () => {
 });
 
 test("a miss after the grace joins the refresh that is still running", async () => {
-  const bench = new CacheBench();
-  const cache = await bench.open({ graceMs: 1 });
+  const rig = new CacheRig();
+  const cache = await rig.open({ graceMs: 1 });
   const held = new HeldLoader();
   await cache.get("key", () => "old");
-  bench.now += 60_000;
+  rig.now += 60_000;
   await cache.get("key", held.load);
-  bench.now += 1;
+  rig.now += 1;
   const late = cache.get("key", held.load);
   await new Promise(setImmediate);
   held.finish("new");
@@ -71,17 +71,17 @@ test("a refresh refused at shutdown leaves the old value in use", async () => {
 });
 
 test("mistakes are named", async () => {
-  const bench = new CacheBench();
-  const cache = await bench.open();
+  const rig = new CacheRig();
+  const cache = await rig.open();
   await expect(cache.get("key", () => 1 as never)).rejects.toThrow("returned number. Return a string");
   await expect(cache.get("key", (entry) => String((entry.lifetimeMs = NaN)))).rejects.toThrow("lifetimeMs at NaN");
   await expect(cache.get("key", tagged("", ...Array(101).fill("tag")))).rejects.toThrow("at most 100");
-  await expect(bench.open({}, "../up")).rejects.toThrow('The cache name "../up" is not usable');
-  await expect(bench.open({ prefix: "a*" })).rejects.toThrow('CACHE_PREFIX "a*" is not usable');
+  await expect(rig.open({}, "../up")).rejects.toThrow('The cache name "../up" is not usable');
+  await expect(rig.open({ prefix: "a*" })).rejects.toThrow('CACHE_PREFIX "a*" is not usable');
 });
 
 test("JsonCache hands out copies, keeps null and refuses undefined", async () => {
-  const cache = new JsonCache<number[] | null | undefined>(await new CacheBench().open());
+  const cache = new JsonCache<number[] | null | undefined>(await new CacheRig().open());
   (await cache.get("list", () => [1]))?.push(2);
   expect(await cache.get("list", () => [])).toEqual([1]);
   await cache.purge("list");

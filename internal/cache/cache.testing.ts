@@ -8,7 +8,7 @@ import type { CacheConfig } from "./config.ts";
 import { openCache } from "./open-cache.ts";
 
 /** Opens caches that share a prefix, a hand-turned clock and a log, and closes them when the test ends. */
-export class CacheBench {
+export class CacheRig {
   readonly prefix = randomUUID();
   readonly warnings: { message: string }[] = [];
   readonly refreshes: Promise<void>[] = [];

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { mostPurges } from "./backend.ts";
-import { CacheBench, HeldLoader, tagged } from "./cache.testing.ts";
+import { CacheRig, HeldLoader, tagged } from "./cache.testing.ts";
 import type { Cache } from "./cache.ts";
 
 /** What every back end must do. On a shared one, purges come from a second instance with no state in common. */
@@ -12,23 +12,23 @@ export function describeContract(kind: "none" | "private" | "shared", makeUrl: (
     flush: (cache: Cache) => cache.flush(),
   };
 
-  async function setUp(): Promise<{ bench: CacheBench; cache: Cache; purger: Cache }> {
-    const bench = new CacheBench(await makeUrl());
-    const cache = await bench.open({ graceMs: 60_000 });
-    return { bench, cache, purger: kind === "shared" ? await bench.open() : cache };
+  async function setUp(): Promise<{ rig: CacheRig; cache: Cache; purger: Cache }> {
+    const rig = new CacheRig(await makeUrl());
+    const cache = await rig.open({ graceMs: 60_000 });
+    return { rig, cache, purger: kind === "shared" ? await rig.open() : cache };
   }
 
   test("keeps an entry for the lifetime and grace that its loader sets", async () => {
-    const { bench, cache } = await setUp();
+    const { rig, cache } = await setUp();
     await cache.get("key", (entry) => {
       Object.assign(entry, { lifetimeMs: 200_000, graceMs: 0 });
       return "old";
     });
-    bench.now += 199_999;
+    rig.now += 199_999;
     expect(await cache.get("key", () => "new")).toBe(ifStored("old", "new"));
-    bench.now += 1;
+    rig.now += 1;
     expect(await cache.get("key", () => "new")).toBe("new");
-    expect([bench.refreshes, bench.warnings]).toEqual([[], []]);
+    expect([rig.refreshes, rig.warnings]).toEqual([[], []]);
   });
 
   test("loads once for 1,000 concurrent misses", async () => {
@@ -64,8 +64,8 @@ export function describeContract(kind: "none" | "private" | "shared", makeUrl: (
   });
 
   test("flushes no other name or prefix", async () => {
-    const { bench, cache } = await setUp();
-    const others = [await bench.open({}, "test2"), await bench.open({ prefix: `${bench.prefix}2` })];
+    const { rig, cache } = await setUp();
+    const others = [await rig.open({}, "test2"), await rig.open({ prefix: `${rig.prefix}2` })];
     for (const other of others) await other.get("key", () => "theirs");
     expect(await cache.get("key", () => "mine")).toBe("mine");
     await cache.flush();
@@ -98,14 +98,14 @@ export function describeContract(kind: "none" | "private" | "shared", makeUrl: (
 
     if (kind === "none") return;
     test("is not undone by a refresh under way", async () => {
-      const { bench, cache, purger } = await setUp();
+      const { rig, cache, purger } = await setUp();
       await cache.get("key", tagged("old", "tag"));
-      bench.now += 60_000;
+      rig.now += 60_000;
       const held = new HeldLoader();
       await cache.get("key", held.load);
       await purge(purger);
       held.finish("old too");
-      await bench.finishRefreshes();
+      await rig.finishRefreshes();
       expect(await cache.get("key", () => "new")).toBe("new");
     });
   });
@@ -113,26 +113,26 @@ export function describeContract(kind: "none" | "private" | "shared", makeUrl: (
   if (kind === "none") return;
 
   test("serves an entry in grace while one refresh runs", async () => {
-    const { bench, cache } = await setUp();
+    const { rig, cache } = await setUp();
     await cache.get("key", () => "old");
-    bench.now += 60_000;
+    rig.now += 60_000;
     const held = new HeldLoader();
     for (let round = 0; round < 3; round++) expect(await cache.get("key", held.load)).toBe("old");
     held.finish("new");
-    await bench.finishRefreshes();
+    await rig.finishRefreshes();
     expect(await cache.get("key", held.load)).toBe("new");
-    expect([held.calls, bench.refreshes.length]).toEqual([1, 1]);
+    expect([held.calls, rig.refreshes.length]).toEqual([1, 1]);
   });
 
   test("logs a failed refresh and keeps the entry until its grace ends", async () => {
-    const { bench, cache } = await setUp();
+    const { rig, cache } = await setUp();
     const fail = (): Promise<string> => Promise.reject(new Error("no luck"));
     await cache.get("key", () => "old");
-    bench.now += 119_999;
+    rig.now += 119_999;
     expect(await cache.get("key", fail)).toBe("old");
-    await bench.finishRefreshes();
-    expect(bench.warnings).toMatchObject([{ cache: "test", err: { message: "no luck" } }]);
-    bench.now += 1;
+    await rig.finishRefreshes();
+    expect(rig.warnings).toMatchObject([{ cache: "test", err: { message: "no luck" } }]);
+    rig.now += 1;
     await expect(cache.get("key", fail)).rejects.toThrow("no luck");
   });
 

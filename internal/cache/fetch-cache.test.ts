@@ -3,7 +3,7 @@ import { createServer, type RequestListener } from "node:http";
 import type { AddressInfo } from "node:net";
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
-import { CacheBench } from "./cache.testing.ts";
+import { CacheRig } from "./cache.testing.ts";
 import { FetchCache, type FetchCacheOptions } from "./fetch-cache.ts";
 
 async function setUp(answer: RequestListener, options?: FetchCacheOptions) {
@@ -11,11 +11,11 @@ async function setUp(answer: RequestListener, options?: FetchCacheOptions) {
   const server = createServer(answer).on("request", () => upstream.requests++);
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => server.close().closeAllConnections());
-  const bench = new CacheBench();
-  const cache = new FetchCache(await bench.open({ graceMs: 60_000 }), options);
+  const rig = new CacheRig();
+  const cache = new FetchCache(await rig.open({ graceMs: 60_000 }), options);
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/`;
   const text = async (init?: RequestInit) => (await cache.fetch(url, init)).text();
-  return { bench, cache, server, upstream, url, text };
+  return { rig, cache, server, upstream, url, text };
 }
 
 test("keeps status, headers and a binary body", async () => {
@@ -47,9 +47,9 @@ test.each(["authorization", "cookie", "x-api-key"])("never shares across values 
 
 test("an error status has its own lifetime and no grace", async () => {
   let count = 0;
-  const { bench, text } = await setUp((_, response) => response.writeHead(503).end(String(++count)));
+  const { rig, text } = await setUp((_, response) => response.writeHead(503).end(String(++count)));
   expect([await text(), await text()]).toEqual(["1", "1"]);
-  bench.now += 5000;
+  rig.now += 5000;
   expect(await text()).toBe("2");
 });
 

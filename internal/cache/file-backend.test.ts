@@ -4,17 +4,17 @@ import { join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { describe, expect, test } from "vitest";
-import { CacheBench, HeldLoader, makeFolder } from "./cache.testing.ts";
+import { CacheRig, HeldLoader, makeFolder } from "./cache.testing.ts";
 import { describeContract } from "./contract.testing.ts";
 
 describe("file:", () => describeContract("shared", async () => pathToFileURL(await makeFolder()).href));
 
 async function setUp() {
   const root = await makeFolder();
-  const bench = new CacheBench(pathToFileURL(root).href);
-  const folder = join(root, bench.prefix, "test");
+  const rig = new CacheRig(pathToFileURL(root).href);
+  const folder = join(root, rig.prefix, "test");
   const files = async () => (await readdir(folder)).filter((name) => name !== "purges").map((n) => join(folder, n));
-  return { root, bench, folder, files, cache: await bench.open() };
+  return { root, rig, folder, files, cache: await rig.open() };
 }
 
 test.each([
@@ -38,13 +38,13 @@ test("a damaged purge log or a deleted folder only empties the cache", async () 
 });
 
 test("a write sweeps out expired entries and abandoned drafts", async () => {
-  const { bench, cache, folder, files } = await setUp();
+  const { rig, cache, folder, files } = await setUp();
   for (const key of ["a", "b"]) await cache.get(key, () => "old");
   await cache.close();
   await writeFile(join(folder, "crashed.draft"), "");
   await utimes(join(folder, "crashed.draft"), 0, 0);
-  bench.now += 61_000;
-  const restarted = await bench.open();
+  rig.now += 61_000;
+  const restarted = await rig.open();
   await restarted.get("c", () => "kept");
   await restarted.close();
   expect(await Promise.all((await files()).map((file) => readFile(file, "utf8")))).toEqual([
@@ -53,13 +53,13 @@ test("a write sweeps out expired entries and abandoned drafts", async () => {
 });
 
 test("a purge by another process is not undone by a load", async () => {
-  const { bench, cache, root } = await setUp();
+  const { rig, cache, root } = await setUp();
   const held = new HeldLoader();
   const early = cache.get("key", held.load);
   await held.started;
   const script = `
     import { openCache } from ${JSON.stringify(new URL("open-cache.ts", import.meta.url))};
-    const config = ${JSON.stringify({ url: pathToFileURL(root), prefix: bench.prefix })};
+    const config = ${JSON.stringify({ url: pathToFileURL(root), prefix: rig.prefix })};
     await (await openCache("test", config, {})).purgeTag("tag");`;
   await promisify(execFile)(process.execPath, ["--import=tsx", "--input-type=module", "--eval", script]);
   held.finish("old");
@@ -68,20 +68,20 @@ test("a purge by another process is not undone by a load", async () => {
 });
 
 test("an unusable folder falls through to the loader", async () => {
-  const { bench, cache, root } = await setUp();
-  await writeFile(join(root, bench.prefix), "a file in the way");
+  const { rig, cache, root } = await setUp();
+  await writeFile(join(root, rig.prefix), "a file in the way");
   expect(await cache.get("key", () => "value")).toBe("value");
-  expect(bench.warnings).toMatchObject([{ reason: expect.stringContaining("ENOTDIR") }]);
+  expect(rig.warnings).toMatchObject([{ reason: expect.stringContaining("ENOTDIR") }]);
   await expect(cache.flush()).rejects.toMatchObject({ code: "unavailable" });
 });
 
 test("file:./ is relative to the working directory", async () => {
-  const { bench, cache, root } = await setUp();
+  const { rig, cache, root } = await setUp();
   await cache.get("key", () => "value");
-  const same = await bench.open({ url: `file:./${relative(".", root)}` });
+  const same = await rig.open({ url: `file:./${relative(".", root)}` });
   expect(await same.get("key", () => "miss")).toBe("value");
 });
 
 test.each(["file:", "file:cache", "file://cache", "file:///", "file:///a#b", "file:///100%"])("%s is refused", (url) =>
-  expect(new CacheBench(url).open()).rejects.toThrow("Write file:///absolute/path or file:./relative/path"),
+  expect(new CacheRig(url).open()).rejects.toThrow("Write file:///absolute/path or file:./relative/path"),
 );

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import { inspect } from "node:util";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
-import { CacheBench, HeldLoader, tagged } from "./cache.testing.ts";
+import { CacheRig, HeldLoader, tagged } from "./cache.testing.ts";
 import { describeContract } from "./contract.testing.ts";
 import { connectRedis } from "./redis-connection.ts";
 import { startRedis, type TestRedis } from "./redis-server.testing.ts";
@@ -30,30 +30,30 @@ describe("redis:", () => describeContract("shared", () => server.url));
 
 test("entries expire in Redis, and a flush leaves foreign keys", async () => {
   const { redis } = await connect();
-  const bench = new CacheBench(server.url);
-  const cache = await bench.open();
-  await redis.set(`${bench.prefix}:foreign`, "kept");
+  const rig = new CacheRig(server.url);
+  const cache = await rig.open();
+  await redis.set(`${rig.prefix}:foreign`, "kept");
   await cache.get("key", () => "value");
-  const [key = ""] = await redis.keys(`${bench.prefix}:cache:test:entry:*`);
+  const [key = ""] = await redis.keys(`${rig.prefix}:cache:test:entry:*`);
   expect(await redis.pttl(key)).toBeGreaterThan(0);
   await cache.flush();
-  expect(await redis.keys(`${bench.prefix}:*`)).toEqual([`${bench.prefix}:foreign`]);
+  expect(await redis.keys(`${rig.prefix}:*`)).toEqual([`${rig.prefix}:foreign`]);
 });
 
 test("an evicted purge log revives nothing", async () => {
   const { redis } = await connect();
-  const bench = new CacheBench(server.url);
-  const cache = await bench.open();
+  const rig = new CacheRig(server.url);
+  const cache = await rig.open();
   await cache.get("key", tagged("old", "tag"));
   await cache.purgeTag("tag");
-  expect(await redis.del(`${bench.prefix}:cache:test:purges`)).toBe(1);
+  expect(await redis.del(`${rig.prefix}:cache:test:purges`)).toBe(1);
   expect(await cache.get("key", () => "new")).toBe("new");
 });
 
 test("while Redis is away, gets share a load, but not across a purge; caching resumes by itself", async () => {
   const own = await startOwnRedis();
   await own.stop();
-  const cache = await new CacheBench(own.url).open();
+  const cache = await new CacheRig(own.url).open();
   const held = new HeldLoader();
   const early = Promise.all([cache.get("key", held.load), cache.get("key", held.load)]);
   await held.started;
@@ -72,8 +72,8 @@ test("while Redis is away, gets share a load, but not across a purge; caching re
 test("a failed purge is made good for every replica", async () => {
   const own = await startOwnRedis();
   const { redis } = await connect(own.url);
-  const bench = new CacheBench(own.url);
-  const [cache, replica] = [await bench.open(), await bench.open()];
+  const rig = new CacheRig(own.url);
+  const [cache, replica] = [await rig.open(), await rig.open()];
   await cache.get("key", tagged("old", "tag"));
   await redis.acl("SETUSER", "default", "-@write", "-@scripting");
   await expect(cache.purgeTag("tag")).rejects.toThrow('The cache "test" could not be purged');
@@ -99,10 +99,10 @@ test("each outage is logged once", async () => {
 test("a refused password stays out of the log", async () => {
   const own = await startOwnRedis();
   await (await connect(own.url)).redis.config("SET", "requirepass", "right/secret");
-  const bench = new CacheBench(own.url.replace("//", "//:wrong-secret@"));
-  expect(await (await bench.open()).get("key", () => "value")).toBe("value");
-  expect(inspect(bench.warnings, { depth: null })).toContain("WRONGPASS");
-  expect(inspect(bench.warnings, { depth: null })).not.toContain("secret");
+  const rig = new CacheRig(own.url.replace("//", "//:wrong-secret@"));
+  expect(await (await rig.open()).get("key", () => "value")).toBe("value");
+  expect(inspect(rig.warnings, { depth: null })).toContain("WRONGPASS");
+  expect(inspect(rig.warnings, { depth: null })).not.toContain("secret");
   expect(await (await connect(own.url.replace("//", "//:right%2Fsecret@"))).redis.ping()).toBe("PONG");
 });
 
@@ -110,13 +110,13 @@ test("a server that never answers holds up neither opening nor gets", async () =
   const silent = createServer((socket) => socket.on("error", () => {}).resume()).listen(0, "127.0.0.1");
   await once(silent, "listening");
   onTestFinished(() => void silent.close());
-  const cache = await new CacheBench(`redis://127.0.0.1:${(silent.address() as AddressInfo).port}`).open();
+  const cache = await new CacheRig(`redis://127.0.0.1:${(silent.address() as AddressInfo).port}`).open();
   expect(await cache.get("key", () => "value")).toBe("value");
 });
 
 test("a server that stops answering is bypassed", async () => {
   const own = await startOwnRedis();
-  const cache = await new CacheBench(own.url).open();
+  const cache = await new CacheRig(own.url).open();
   await cache.get("key", () => "old");
   await (await connect(own.url)).redis.client("PAUSE", 60_000);
   expect(await cache.get("key", () => "new")).toBe("new");
