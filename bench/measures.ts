@@ -55,7 +55,7 @@ export function underLoad(command: Command, request: Request): Measure {
     }
     const before = await server.usage();
     const startedAt = performance.now();
-    const answers = await load(port, request, process.env.PROFILE ? 10_000 : 1000, CONNECTIONS);
+    const answers = await load(port, request, process.env.PROFILE ? 10_000 : 250, CONNECTIONS);
     const perSecond = (answers * 1000) / (performance.now() - startedAt);
     return { cpuUs: ((await server.usage()).cpuUs - before.cpuUs) / answers, perSecond };
   };

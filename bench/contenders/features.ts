@@ -1,5 +1,5 @@
 // The shipped service's features with no provider, for the contenders that are compared with it.
-import { createHash, randomUUID, timingSafeEqual } from "node:crypto";
+import { hash, randomUUID, timingSafeEqual } from "node:crypto";
 import { createServer } from "node:http";
 import helmet from "@fastify/helmet";
 import { fastify, type FastifyInstance, LogController } from "fastify";
@@ -28,7 +28,7 @@ export function findCar(database: Cars, id: string): Promise<Car | undefined> {
 }
 
 export function keyChecker(apiKey: string): (given: unknown) => boolean {
-  const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
+  const digest = (text: string): Buffer => hash("sha256", text, "buffer");
   const expected = digest(apiKey);
   return (given) => typeof given === "string" && timingSafeEqual(digest(given), expected);
 }

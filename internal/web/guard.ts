@@ -1,4 +1,4 @@
-import { createHash, timingSafeEqual } from "node:crypto";
+import { hash, timingSafeEqual } from "node:crypto";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { AppError } from "../app/errors.ts";
 import type { Principal } from "../request/principal.ts";
@@ -21,7 +21,7 @@ export interface GuardProvider extends RequestInfoProvider {
 
 export function apiKeyAuthenticator(apiKey: string): Authenticator {
   // Digests are of equal length, so the comparison's time says nothing about the key, not even its length.
-  const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
+  const digest = (text: string): Buffer => hash("sha256", text, "buffer");
   const expected = digest(apiKey);
   return {
     access: "api",
@@ -40,12 +40,15 @@ export function guardRoutes(
   const admit = async (request: FastifyRequest, reply: FastifyReply): Promise<void> => {
     const info = provider.getRequestInfo();
     info.pathPrefix = tenants.prefixOf(request.originalUrl);
-    if (!request.routeOptions.config.isProbe) await app.limitRequests(request, reply);
-    const access = request.is404 ? "public" : accessOf(request.routeOptions.config);
+    const { config } = request.routeOptions;
+    if (!config.isProbe) await app.limitRequests(request, reply);
+    const access = request.is404 ? "public" : accessOf(config);
     let principal: Principal | undefined;
     for (const authenticator of authenticators) {
       const credential = authenticator.access === access ? authenticator.credentialOf(request) : undefined;
-      if (credential !== undefined) principal ??= await authenticator.verify(credential);
+      const verdict = credential === undefined ? undefined : authenticator.verify(credential);
+      principal = verdict instanceof Promise ? await verdict : verdict;
+      if (principal !== undefined) break;
     }
     if (principal !== undefined) {
       provider.getPrincipal.provide(principal);

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteHandlerMethod } from "fastify";
 
 export interface ScopeRunner {
-  runInScope(work: () => unknown, options: { fresh: true }): Promise<unknown>;
+  openScope(start: (close: () => Promise<void> | undefined) => void): void;
 }
 
 /** Keeps a request's scope open until the response has ended and all work that holds it has settled. */
@@ -15,7 +15,8 @@ class ScopeLease {
   }
 
   readonly release = (): void => {
-    if (--this.#holds === 0) this.closeScope();
+    // A tick later, so that the response's other listeners still find the scope open.
+    if (--this.#holds === 0) process.nextTick(this.closeScope);
   };
 
   /** Holds the scope for as long as `work` is pending. */
@@ -38,15 +39,12 @@ declare module "fastify" {
 export function scopePerRequest(app: FastifyInstance, scopes: ScopeRunner): void {
   app.decorateRequest("scopeLease");
   app.addHook("onRequest", (request, reply, next) => {
-    const serve = (): Promise<void> =>
-      new Promise((closeScope) => {
-        request.scopeLease = new ScopeLease(closeScope);
-        onResponseEnd(request, reply, request.scopeLease.release);
-        next();
+    scopes.openScope((close) => {
+      request.scopeLease = new ScopeLease(() => {
+        close()?.catch((err: unknown) => request.log.error({ err, requestId: request.id }, "A scope failed to close"));
       });
-    scopes.runInScope(serve, { fresh: true }).catch((error: Error) => {
-      if (request.scopeLease === undefined) next(error);
-      else request.log.error({ err: error, requestId: request.id }, "The request's scope failed to close");
+      onResponseEnd(request, reply, request.scopeLease.release);
+      next();
     });
   });
   app.addHook("onRoute", (route) => {
