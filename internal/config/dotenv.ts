@@ -44,8 +44,8 @@ function scanQuoted(text: string, start: number): Scanned {
   const firstEnd = endOfLine(text, start);
   let close = text.indexOf(quote, start + 1);
   // As in dotenv, a quote after a backslash closes the value only if it ends the line: 'C:\data\'.
-  const rest = text.slice(close + 1, firstEnd);
-  if (close > firstEnd || rest.includes(quote) || !isLineOver(rest)) {
+  const rest = text.slice(close + 1, endOfLine(text, Math.max(close, start)));
+  if (rest.includes(quote) || !isLineOver(rest)) {
     while (text[close - 1] === "\\") close = text.indexOf(quote, close + 1);
   }
   const end = endOfLine(text, Math.max(close, start));

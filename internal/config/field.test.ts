@@ -54,7 +54,12 @@ const cases: [name: string, Field<unknown>, good: Record<string, unknown>, bad: 
     { "a, b,": ["a", "b"], "[::1],[::2]": ["[::1]", "[::2]"] },
     ["a,b,c,d", '["a","b"]'],
   ],
-  ["json", field.json("K"), { '{"a":[1]}': { a: [1] }, null: null }, ["{a:1}", "[".repeat(99) + "]".repeat(99)]],
+  [
+    "json",
+    field.json("K"),
+    { '{"a":[1]}': { a: [1] }, null: null },
+    ["{a:1}", "[9007199254740993]", "1e999", "[".repeat(99) + "]".repeat(99)],
+  ],
   [
     "url",
     field.url("K"),
@@ -101,6 +106,7 @@ test("a Standard Schema validates a value, JSON or the items of a list", () => {
   const even = { "~standard": { validate } };
   expect(read(field.custom("K", even), "2")).toBe(2);
   expect(read(field.list("K", { item: even }), "2,4")).toEqual([2, 4]);
+  expect(() => read(field.list("K", { item: () => undefined }), "2")).toThrow(ConfigError);
   expect(() => read(field.json("K", { check: even }), "3")).toThrow('n: must be even), got "3"');
   expect(() =>
     read(
@@ -144,6 +150,14 @@ describe("secrets", () => {
       expect(everythingShown(value, text)).not.toContain("hunter2");
     }
   });
+
+  test.each(["postgres://CORP/app:hunter2@db/x", "postgres://app?:hunter2@db", "postgres:///app:hunter2@db/x"])(
+    "%s is odd, and its password is masked all the same",
+    (text) => {
+      for (const value of [field.dsn("K"), field.url("K")])
+        expect(everythingShown(value, text)).not.toContain("hunter2");
+    },
+  );
 
   test("a parser's message is kept unless it may quote the secret", () => {
     const refusing = (message: (text: string) => string) =>

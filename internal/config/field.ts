@@ -138,7 +138,8 @@ export const field = {
       parse(text, items) {
         if (!items && /^\[(?![\da-f]*:).*\]$/is.test(text)) throw new Refusal("write the list as a,b without brackets");
         const texts = items ?? text.split(",").flatMap((part) => part.trim() || []);
-        return within(texts.length, options) ? texts.map((each) => parsers.runParser(item, each)) : undefined;
+        const values = within(texts.length, options) ? texts.map((each) => parsers.runParser(item, each)) : undefined;
+        return values?.includes(undefined as T) ? undefined : values;
       },
       format: (values) => (values.some((value) => typeof value === "object") ? undefined : values.join(",")),
     };

@@ -30,6 +30,7 @@ test.each([
   ['MY_KEY="a\\nb"', "a\nb"],
   ['MY_KEY="red#fox" # the "best"', "red#fox"],
   ["MY_KEY='C:\\new\\'\nB=''", "C:\\new\\"],
+  ["MY_KEY='a\nb\\'\nB='c'", "a\nb\\"],
   ["MY_KEY=pay$day7", "pay$day7"],
   ["MY_KEY='${A}'", "${A}"],
   ["MY_KEY=\"${A}-${B:-b c}\"\nA=${C}\nC='${D}'", "${D}-b c"],
@@ -55,6 +56,7 @@ test.each([
   ["MY_KEY=${NOPE}", '"NOPE": a reference is unset'],
   ["MY_KEY=${A}\nA=${MY_KEY}", "circular"],
   ["MY_KEY=${A:-${B}}", "write a reference as"],
+  ['MY_KEY=${A:-{"a":1}}\nA=1', "write a reference as"],
   ["MY_KEY=${A", "write a reference as"],
 ])("%j is refused with its line", async (content, cause) => {
   await expect(read(content)).rejects.toThrow(".env:1");

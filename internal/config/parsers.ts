@@ -43,10 +43,16 @@ function whole(amount: number): number | undefined {
 
 export function parseJson(text: string): unknown {
   try {
-    return JSON.parse(text);
-  } catch {
+    return JSON.parse(text, refuseRounded);
+  } catch (error) {
+    if (error instanceof Refusal) throw error;
     return undefined;
   }
+}
+
+function refuseRounded(_key: string, value: unknown): unknown {
+  if (typeof value !== "number" || Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
+  throw new Refusal("it has a number that is too large to be read exactly; put it in quotes");
 }
 
 export function parseUrl(text: string, protocols?: readonly string[]): string | undefined {

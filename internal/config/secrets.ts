@@ -5,8 +5,9 @@ const SECRET_PARAMETER = /([?&;][\w-]{0,30}(?:pass|pwd|secret|token|key)\w{0,30}
 /** Masks the password of a URL, before the host and in the query. In doubt it masks too much. */
 export function maskPasswords(text: string): string {
   if (!/[@=]/.test(text)) return text;
-  const at = Math.max(text.lastIndexOf("@"), 0);
-  const masked = text.slice(0, at).replace(/(\/\/[^:/?#]*:).+/s, `$1${MASK}`) + text.slice(at);
+  const start = text.includes("//") ? text.indexOf(":", text.indexOf("//")) + 1 : 0;
+  const end = text.lastIndexOf("@");
+  const masked = start > 0 && start < end ? text.slice(0, start) + MASK + text.slice(end) : text;
   return masked.replace(SECRET_PARAMETER, `$1${MASK}`);
 }
 

@@ -66,8 +66,11 @@ export class Sources {
     if (this.#lookups.has(cacheKey)) return this.#lookups.get(cacheKey);
     let found: string | undefined;
     for (const match of this.find([name])) {
-      const text = found || (isOwn && match.setting.expands) ? "" : this.textOf(match, referrers);
-      if (text.trim()) found = text;
+      if (isOwn && match.setting.expands) continue;
+      const text = this.textOf(match, referrers);
+      if (!text.trim()) continue;
+      found = text;
+      break;
     }
     this.#lookups.set(cacheKey, found);
     return found;
@@ -88,8 +91,11 @@ export class Sources {
     if (referrers.length > MAX_DEPTH) throw new Refusal(`its references nest over ${MAX_DEPTH} deep`);
     let size = 0;
     return template.replace(/\$\{[^}]*\}?/g, (reference) => {
-      const [, name, fallback] = /^\$\{(\w+)(?::-(?!.*\$\{)(.*))?\}$/s.exec(reference) ?? [];
-      if (!name) throw new Refusal("write a reference as ${NAME} or ${NAME:-fallback}, or use single quotes");
+      const [, name, fallback] = /^\$\{(\w+)(?::-([^{]*))?\}$/s.exec(reference) ?? [];
+      if (!name)
+        throw new Refusal(
+          "write a reference as ${NAME} or ${NAME:-fallback} with no other brace, or use single quotes",
+        );
       const text = this.lookup(name, referrers) ?? fallback;
       if (text === undefined) throw new Refusal("a reference is unset or circular; set it, or use single quotes", name);
       if ((size += text.length) > MAX_SIZE) throw new Refusal("its references expand to more than 1 MiB");
