@@ -79,3 +79,67 @@ test("closing from inside a scope does not wait for that scope", async () => {
   const provider = new OpenProvider();
   await expect(provider.runInScope(() => provider.close())).resolves.toBeUndefined();
 });
+
+test.each(["a build", "a closer"])("background work that %s starts during closing is waited for", async (starter) => {
+  const provider = new OpenProvider();
+  const events: string[] = [];
+  const getDatabase = provider.add("getDatabase", "singleton", () => 1, { close: () => events.push("closed") });
+  const work = () => tick().then(() => events.push(`used ${getDatabase()}`));
+  const startIf = (name: string) => void (name === starter && provider.runInBackground("job", work));
+  const build = async () => (getDatabase(), await tick(), startIf("a build"));
+  void provider.add("getWorker", "singleton", build, { close: () => startIf("a closer") })();
+  await provider.close();
+  expect(events).toEqual(["used 1", "closed"]);
+});
+
+test("background work that keeps renewing itself holds closing only until the deadline", async () => {
+  const provider = new OpenProvider();
+  const getDatabase = provider.add("getDatabase", "singleton", () => 1, { close: () => {} });
+  const renew = (): unknown => provider.runInBackground("job", tick).then(renew, () => {});
+  getDatabase();
+  renew();
+  await provider.close({ timeoutMs: 20 }).catch(() => {});
+  expect(getDatabase).toThrow("after its provider closed");
+});
+
+test("a scope closes nothing under the scopes inside it", async () => {
+  const provider = new OpenProvider();
+  const events: string[] = [];
+  const getConnection = provider.add("getConnection", "scoped", () => 1, { close: () => events.push("closed") });
+  const slow = () => tick().then(() => events.push("inner done"));
+  await provider.runInScope(() => {
+    getConnection();
+    return provider.runInScope(() => void provider.runInScope(slow));
+  });
+  expect(events).toEqual(["inner done", "closed"]);
+});
+
+test.each(["singleton", "named"] as const)("a failed %s's ephemerals are closed, late ones too", async (lifetime) => {
+  const provider = new OpenProvider();
+  let open = 0;
+  const close = () => open--;
+  const getAFile = provider.add("getAFile", "ephemeral", () => open++, { close });
+  const getALateFile = provider.add("getALateFile", "ephemeral", () => tick().then(() => open++), { close });
+  const get = provider.add("get", lifetime, () => (getAFile(), Promise.all([getALateFile(), Promise.reject("no")])));
+  for (const _ of [1, 2, 3]) await expect(get()).rejects.toBe("no");
+  await tick().then(tick);
+  expect(open).toBe(0);
+  await provider.close();
+  expect(open).toBe(0);
+});
+
+test("a provided instance is not closed by a getter that passes it on", async () => {
+  const dispose = vi.fn<() => void>();
+  const provider = new (class extends OpenProvider {
+    readonly getGiven = this.scoped(() => ({}));
+    readonly getAlias = this.scoped(() => this.getGiven());
+  })();
+  await provider.runInScope(() => (provider.getGiven.provide({ [Symbol.dispose]: dispose }), provider.getAlias()));
+  expect(dispose).not.toHaveBeenCalled();
+});
+
+test("closing can be given all the time in the world", async () => {
+  const provider = new OpenProvider();
+  provider.add("getSlow", "singleton", () => 1, { close: () => new Promise((done) => setTimeout(done, 20)) })();
+  await expect(provider.close({ timeoutMs: Infinity })).resolves.toBeUndefined();
+});

@@ -27,7 +27,7 @@ export function runDirectly(binding: Binding, args: readonly unknown[]): unknown
   }
 }
 
-export function isPlain(result: unknown): boolean {
+export function isPlainValue(result: unknown): boolean {
   return !(result instanceof Promise) && disposerOf(result) === undefined;
 }
 

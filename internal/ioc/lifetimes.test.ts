@@ -252,3 +252,17 @@ test("an ephemeral may recurse with other arguments, but not for ever", () => {
   expect(getATree(10)).toBe(1024);
   expect(() => getATree(-1)).toThrow("Getters are nested over 500 deep at getATree");
 });
+
+test.each(LIFETIMES)("a %s is retried after an error whose message is no text", async (lifetime) => {
+  const provider = new OpenProvider();
+  const odd = Object.assign(new Error(), { message: { code: 503 } });
+  let calls = 0;
+  const get = provider.add("get", lifetime, () => {
+    if (calls++ === 0) throw odd;
+    return "built";
+  });
+  await provider.runInScope(async () => {
+    await expect(Promise.resolve().then(get)).rejects.toBe(odd);
+    expect(get()).toBe("built");
+  });
+});

@@ -4,6 +4,17 @@ export interface Owned {
   readonly dependencies: readonly Owned[] | undefined;
 }
 
+/** The open scopes that may be using an owner's instances. */
+export interface Users {
+  areGone(): boolean;
+  describe(): string;
+  /** Resolves once they are gone. */
+  leaving(): Promise<void>;
+}
+
+export const CLOSE_TIMEOUT_MS = 10_000;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
 /** Disposables that have an owner. A getter that only passes one on, as an alias does, must not close it. */
 const claimed = new WeakSet<object>();
 
@@ -24,12 +35,14 @@ export function claimDisposer(value: object): (() => unknown) | undefined {
 export class Closing {
   /** The step that is being waited for. */
   current: (() => string) | undefined;
+  /** Whether a step has ended past the deadline. */
+  isOverdue = false;
   readonly #deadline: number;
   readonly #errors: unknown[] = [];
   readonly #summary: string[] = [];
 
   constructor(private readonly timeoutMs: number) {
-    this.#deadline = performance.now() + timeoutMs;
+    this.#deadline = performance.now() + Math.min(timeoutMs, LONGEST_TIMER_MS);
   }
 
   /** Past the deadline a step still gets a moment, so that one hang does not leave all the rest open. */
@@ -38,7 +51,10 @@ export class Closing {
     this.current = label;
     try {
       await new Promise((resolve, reject) => {
-        const hang = (): void => reject(new Error(`still pending after ${this.timeoutMs} ms`));
+        const hang = (): void => {
+          this.isOverdue = true;
+          reject(new Error(`still pending after ${this.timeoutMs} ms`));
+        };
         timer = setTimeout(hang, Math.max(this.#deadline - performance.now(), 100));
         Promise.resolve(work()).then(resolve, reject);
       });
@@ -48,6 +64,7 @@ export class Closing {
     }
     clearTimeout(timer);
     this.current = undefined;
+    this.isOverdue ||= performance.now() > this.#deadline;
   }
 
   /** Throws every failure together, after the `earlier` ones that led to closing. */
@@ -86,9 +103,30 @@ export class Owner {
     (this.#closers ??= new Map()).set(build, close);
   }
 
-  /** Waits for builds under way, then closes dependents before their dependencies, otherwise newest first. */
-  async closeAll(closing: Closing): Promise<void> {
-    while (!this.isEmpty) {
+  /** Closes some instances ahead of the rest. Should that fail, `closeAll` reports it. */
+  closeEarly(onBehalfOf: Owned, isChosen: (build: Owned) => boolean): void {
+    const chosen = new Owner();
+    for (const [build, close] of this.#closers ?? []) {
+      if (isChosen(build) && this.#closers?.delete(build)) chosen.adopt(build, close);
+    }
+    if (chosen.isEmpty) return;
+    const closing = new Closing(CLOSE_TIMEOUT_MS);
+    const closed = chosen.closeAll(closing).then(() => closing.report());
+    this.adopt(onBehalfOf, () => closed);
+    closed.then(
+      () => this.#closers?.delete(onBehalfOf),
+      () => {},
+    );
+  }
+
+  /**
+   * Waits for builds under way, then closes dependents before their dependencies, otherwise newest first. Until the
+   * deadline it closes nothing while there are `users`, whom a build or a closer may yet start.
+   */
+  async closeAll(closing: Closing, users?: Users): Promise<void> {
+    const mustWait = (): boolean => users?.areGone() === false && !closing.isOverdue;
+    while (!this.isEmpty || mustWait()) {
+      if (users && mustWait()) await closing.step(users.describe, users.leaving);
       for (const [build, instance] of this.#arriving ?? []) {
         await closing.step(
           () => `building ${build.label}`,
@@ -97,6 +135,7 @@ export class Owner {
         this.arrived(build);
       }
       for (const build of dependenciesFirst(this.#closers?.keys() ?? []).reverse()) {
+        if (mustWait()) break;
         const close = this.#closers?.get(build);
         if (close && this.#closers?.delete(build)) await closing.step(() => build.label, close);
       }
