@@ -14,7 +14,7 @@ export function addMigrate(program: Command): void {
     }),
   );
 
-  const status = migrate.command("status").description("list the migrations, and change nothing");
+  const status = migrate.command("status").description("list the migrations, and apply none");
   status.action(() =>
     runTask(status, {
       needs: databaseSettings,

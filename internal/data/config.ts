@@ -1,19 +1,29 @@
-import { field, type Schema } from "../config/index.ts";
+import { field, type Schema, withRules } from "../config/index.ts";
 
 export class DatabaseConfig {
   dsn!: string;
   retryMs!: number;
 }
 
-export const databaseSchema: Schema<DatabaseConfig> = {
-  dsn: field.dsn("DB_DSN", {
-    protocols: ["sqlite", "postgres", "postgresql"],
-    example: "sqlite:///app.db",
-    standIn: "sqlite::memory:",
-    description: "The database, such as sqlite:///relative.db or sqlite:////absolute.db.",
-  }),
-  retryMs: field.duration("DB_RETRY_FOR", {
-    default: "10s",
-    description: "How long to keep trying when the database cannot be reached at start.",
-  }),
-};
+export const databaseSchema: Schema<DatabaseConfig> = withRules<DatabaseConfig>(
+  {
+    dsn: field.dsn("DB_DSN", {
+      protocols: ["sqlite", "postgres", "postgresql"],
+      example: "sqlite:///app.db",
+      standIn: "sqlite::memory:",
+      description: "The database, such as sqlite:///relative.db or sqlite:////absolute.db.",
+    }),
+    retryMs: field.duration("DB_RETRY_FOR", {
+      default: "10s",
+      description: "How long to keep trying when the database cannot be reached at start.",
+    }),
+  },
+  ({ dsn }) =>
+    /^sqlite:/i.test(dsn) && sqlitePathOf(dsn) === undefined
+      ? "DB_DSN must be sqlite:///relative.db, sqlite:////absolute.db or sqlite::memory:"
+      : undefined,
+);
+
+export function sqlitePathOf(dsn: string): string | undefined {
+  return /^sqlite:(?:\/\/\/(?=.)|(?=:memory:$))([^?]+)$/i.exec(dsn)?.[1];
+}

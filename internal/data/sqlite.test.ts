@@ -13,8 +13,24 @@ test("it is set up for durability, and binds dates and booleans", async () => {
   const { rows } = await sql`select ${new Date(0)} as date, ${true} as flag, *
     from pragma_journal_mode, pragma_foreign_keys, pragma_synchronous, pragma_busy_timeout`.execute(database.query());
   expect(rows).toEqual([
-    { date: "1970-01-01T00:00:00.000Z", flag: 1, journal_mode: "wal", foreign_keys: 1, synchronous: 2, timeout: 5000 },
+    { date: "1970-01-01T00:00:00.000Z", flag: 1, journal_mode: "wal", foreign_keys: 1, synchronous: 2, timeout: 1 },
   ]);
+});
+
+test("a write waits for another's lock, and reads go on meanwhile", async () => {
+  const DB_DSN = emptyDsn();
+  const [ours, theirs] = await Promise.all([1, 2].map(() => testProvider({ DB_DSN }).provider.getDatabase()));
+  await sql`create table notes (text)`.execute(ours!.query());
+  const write = () => sql`insert into notes values ('ours')`.execute(ours!.query());
+  const read = async () => (await sql`select * from notes`.execute(ours!.query())).rows;
+  const { writes } = await theirs!.transaction(async () => {
+    const writes = Promise.all([write(), ours!.transaction(write)]);
+    await new Promise(setImmediate);
+    expect(await read()).toEqual([]);
+    return { writes };
+  });
+  await writes;
+  expect(await read()).toEqual([{ text: "ours" }, { text: "ours" }]);
 });
 
 test.each([

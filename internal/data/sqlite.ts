@@ -1,45 +1,33 @@
 import { resolve } from "node:path";
 import type { DatabaseSync, DatabaseSyncInstance } from "@photostructure/sqlite";
-import { CompiledQuery, type DatabaseConnection, type Driver, type SqliteDatabase } from "kysely";
-import { SqliteDialect, SqliteDriver, type SqliteStatement } from "kysely";
-import { AppError } from "../app/errors.ts";
+import { type Driver, type SqliteDatabase, SqliteDialect, type SqliteStatement } from "kysely";
+import { sqlitePathOf } from "./config.ts";
 import { checkParameters, type Engine, unavailable } from "./engine.ts";
+import { LOCK_WAIT_MS, PatientDriver } from "./sqlite-driver.ts";
 
-const BUSY_TIMEOUT_MS = 5000;
 const MOST_CACHED_STATEMENTS = 200;
 
 export async function openSqlite(dsn: string): Promise<Engine> {
   const builtIn = process.getBuiltinModule("node:sqlite") as { DatabaseSync: typeof DatabaseSync } | undefined;
   const sqlite = builtIn ?? (await import("./sqlite-backport.ts"));
-  const path = pathOf(dsn);
-  const database = async (): Promise<SqliteDatabase> => adapt(guarded(() => configure(new sqlite.DatabaseSync(path))));
-  const dialect = new SqliteDialect({ database });
-  dialect.createDriver = (): Driver => new ImmediateDriver({ database });
+  const written = sqlitePathOf(dsn)!;
+  const path = written === ":memory:" ? written : resolve(written);
+  const open = (): SqliteDatabase => adapt(guarded(() => configure(new sqlite.DatabaseSync(path))));
+  const dialect = new SqliteDialect({ database: async () => open() });
+  dialect.createDriver = (): Driver => new PatientDriver(open);
   return { name: "sqlite", address: path, dialect };
-}
-
-function pathOf(dsn: string): string {
-  const path = /^sqlite:(?:\/\/\/(?=.)|(?=:memory:$))([^?]+)$/i.exec(dsn)?.[1];
-  if (path !== undefined) return path === ":memory:" ? path : resolve(path);
-  throw new AppError("invalid", "DB_DSN must be sqlite:///relative.db, sqlite:////absolute.db or sqlite::memory:.");
 }
 
 function configure(database: DatabaseSyncInstance): DatabaseSyncInstance {
   try {
     // With FULL, a commit is on the disk before it is acknowledged.
-    const pragmas = [`busy_timeout=${BUSY_TIMEOUT_MS}`, "journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"];
+    const pragmas = [`busy_timeout=${LOCK_WAIT_MS}`, "journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"];
     for (const pragma of pragmas) database.exec(`pragma ${pragma}`);
+    database.exec("pragma busy_timeout=1"); // From here on, the driver does the waiting.
     return database;
   } catch (error) {
     database.close();
     throw error;
-  }
-}
-
-/** Takes the write lock at the start. A transaction that takes it later fails at once instead of waiting. */
-class ImmediateDriver extends SqliteDriver {
-  override async beginTransaction(connection: DatabaseConnection): Promise<void> {
-    await connection.executeQuery(CompiledQuery.raw("begin immediate"));
   }
 }
 
@@ -62,15 +50,9 @@ function adapt(database: DatabaseSyncInstance): SqliteDatabase {
     },
     prepare(sql) {
       if (statements.size >= MOST_CACHED_STATEMENTS || !/^(select|insert|update|delete) /.test(sql)) statements.clear();
-      return (
-        statements.get(sql) ??
-        statements
-          .set(
-            sql,
-            guarded(() => prepare(sql)),
-          )
-          .get(sql)!
-      );
+      const statement = statements.get(sql) ?? guarded(() => prepare(sql));
+      statements.set(sql, statement);
+      return statement;
     },
   };
 }
