@@ -28,24 +28,26 @@ export function addCars(program: Command): void {
     .description("print all cars as JSON Lines")
     .option(...tenantOption)
     .action((_options, command: Command) =>
-      withTenant(command, async (provider, tenant) => {
+      withTenant(command, async (provider, tenant, isNew) => {
+        const database = await provider.getDatabase();
+        if (isNew) console.error(`Warning: ${database.engine.address} has never held cars. Check DB_DSN.`);
         const { exportCars } = await import("../../internal/garage/export-cars.ts");
         const { pipeline } = await import("node:stream/promises");
-        await pipeline(exportCars(await provider.getDatabase(), tenant), process.stdout, { end: false });
+        await pipeline(exportCars(database, tenant), process.stdout, { end: false });
       }),
     );
 }
 
 function withTenant(
   command: Command,
-  work: (provider: ServiceProvider, tenant: string) => Promise<void>,
+  work: (provider: ServiceProvider, tenant: string, isNew: boolean) => Promise<void>,
 ): Promise<void> {
   return runTask(command, {
     needs: (provider) => [...databaseSettings(provider), provider.getTenantsConfig, provider.getTenantConfigFor],
     async run(provider) {
       const tenant = provider.getTenants().require(command.opts<{ tenant?: string }>().tenant);
-      await (await provider.getAMigrator()).migrate();
-      await work(provider, tenant);
+      const applied = await (await provider.getAMigrator()).migrate();
+      await work(provider, tenant, applied.includes("garage-001-cars"));
     },
   });
 }

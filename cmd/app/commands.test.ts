@@ -67,7 +67,7 @@ test("check and graph touch no real data", async () => {
   expect(readdirSync(options.cwd)).toEqual([]);
 });
 
-test("check reports config and wiring faults together", async () => {
+test("check reports missing settings together with those that only building reveals", async () => {
   const { code, stderr } = await runApp(["check"], { env: { WEB_ROUTES: '{"nowhere": {"path": "/x"}}' } });
-  expect([code, stderr]).toEqual([78, expect.stringMatching(/unknown route nowhere[^]*API_KEY[^]*DB_DSN/)]);
+  expect([code, stderr]).toEqual([78, expect.stringMatching(/API_KEY[^]*DB_DSN[^]*unknown route nowhere/)]);
 });

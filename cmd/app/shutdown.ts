@@ -41,7 +41,8 @@ export async function runUntilStopped(provider: ServiceProvider, start: () => Pr
     const server = await provider.getWebServer();
     await stopRequested;
     logger.info("Shutting down");
-    pending = () => `${server.connections} connection(s) and ${provider.describePending()}`;
+    pending = () =>
+      `${server.connections} connection(s)${provider.openScopes ? ` and ${provider.describePending()}` : ""}`;
     server.stopKeepingAlive();
     await sleep(shutdownDelayMs);
     await server.drain();

@@ -28,6 +28,11 @@ export class ConfigError extends Error {
   }
 }
 
+/** For a setting that is well-formed, but that the service finds it cannot use. */
+export function invalidSetting(key: string, message: string): ConfigError {
+  return new ConfigError([{ kind: "invalid", key, message }]);
+}
+
 function toLine({ key, source, message }: Problem): string {
   const subject = key && source ? `${key} (${source})` : (key ?? source);
   return subject ? `  ${subject}: ${message}` : `  ${message}`;

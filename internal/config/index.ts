@@ -1,4 +1,4 @@
-export { ConfigError, type Problem } from "./errors.ts";
+export { ConfigError, invalidSetting, type Problem } from "./errors.ts";
 export { explainConfig, type Explanation } from "./explain.ts";
 export { field, type Field } from "./field.ts";
 export { canonicalKey, Layer, type Setting } from "./layer.ts";

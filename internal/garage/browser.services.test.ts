@@ -50,3 +50,13 @@ test("a visitor signs in and works in the garage, by keyboard too", async () => 
   await page.getByText("Try it out").waitFor();
   expect(complaints).toEqual([]);
 });
+
+test("a tenant's API browser calls that tenant", async () => {
+  const { url } = await serveApp({ env: { TENANTS: "one,two", TENANT_TWO_PATH_PREFIX: "/two" } });
+  const { page } = await openBrowser(url);
+  await page.goto("/two/docs");
+  await page.getByText("Count cars by brand").click();
+  await page.getByText("Try it out").click();
+  const [request] = await Promise.all([page.waitForRequest(/brands/), page.getByText("Execute").click()]);
+  expect(request.url()).toBe(`${url}/two/brands`);
+});

@@ -51,6 +51,7 @@ export class CarManager {
 
   /** Succeeds also when the car is already gone. */
   async delete(id: string): Promise<void> {
+    if (id === "") throw noSuchCar(id); // Most likely a script's variable is unset.
     const car = isCarId(id) ? await this.cars.delete(id) : undefined;
     if (car !== undefined) await this.events.dispatch("car.deleted", { tenant: this.cars.tenant, car });
   }

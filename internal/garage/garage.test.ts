@@ -105,3 +105,12 @@ test("a missing file and an unknown tenant get one line", async () => {
     'There is no tenant "x". Use one that TENANTS lists.\n',
   );
 });
+
+test("an export from a database that was not there says so", async () => {
+  const { stdout, stderr } = await runApp(["cars", "export"], { env: { DB_DSN: "sqlite:///typo.db" } });
+  expect([stdout, stderr]).toEqual(["", expect.stringContaining("typo.db has never held cars")]);
+});
+
+test("deleting without an id is no success", async () => {
+  expect((await (await startService()).call("DELETE /cars/")).status).toBe(404);
+});

@@ -242,7 +242,7 @@ export class ServiceProvider extends ConfiguredProvider implements RequestInfoPr
 
   readonly getSessions = this.singleton(async () => {
     const { Sessions } = await import("../pages/sessions.ts");
-    return new Sessions(this.getPagesConfig(), this.getAppConfig().apiKey, this.getClock());
+    return new Sessions(this.getPagesConfig(), this.getAppConfig().apiKey, this.getClock(), this.getTenants());
   });
 
   readonly getForms = this.singleton(async () => {

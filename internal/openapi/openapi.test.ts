@@ -16,6 +16,17 @@ test("routes with a schema are described by it, with the credentials that they n
   expect(paths["/healthz"]).toBeUndefined();
 });
 
+test.each(["/openapi.json", "/docs/json"])("%s keeps a tenant's path prefix", async (path) => {
+  const { call } = await startService({ settings: { TENANT_DEFAULT_PATH_PREFIX: "/acme" } });
+  expect((await call(`GET /acme${path}`)).body.servers).toEqual([{ url: "/acme" }]);
+  expect((await call(`GET ${path}`)).body.servers).toEqual([{ url: "/" }]);
+});
+
+test("the description's own page cannot be given another path", async () => {
+  const settings = { WEB_ROUTES: '{"docs": {"path": "/api"}}' };
+  await expect(startService({ settings })).rejects.toThrow("docs cannot have another path");
+});
+
 test("the built program brings the browser's files", async () => {
   const { call } = await serveApp();
   for (const path of ["/docs", "/docs/static/swagger-ui-bundle.js"])

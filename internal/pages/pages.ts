@@ -46,9 +46,9 @@ export class Pages {
   async render(reply: FastifyReply, template: string, data: object = {}): Promise<string> {
     const { request } = reply;
     const { t, has, language } = await this.provider.getTranslator();
-    const takesForms = request.cookies !== undefined; // An error page may be rendered outside `pageRoutes`.
+    const takesForms = Boolean(request.cookies); // An error page may come outside `pageRoutes`, or before its hooks.
     const user = this.sessions.verify(this.sessions.credentialOf(request) ?? "");
-    const query = new URLSearchParams(request.url.split("?")[1]);
+    const query = new URLSearchParams(/\?(.*)/.exec(request.url)?.[1]);
     if (takesForms && query.get(LANGUAGE_KEY) === language) {
       reply.setCookie(LANGUAGE_KEY, language, { ...cookieOptions(""), maxAge: YEAR_SECONDS });
     }

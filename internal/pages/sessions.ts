@@ -4,6 +4,7 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Clock } from "../app/clock.ts";
 import type { Principal } from "../request/principal.ts";
 import type { RequestInfo } from "../request/request-info.ts";
+import { mayUse, type Tenants } from "../tenant/tenants.ts";
 import type { Authenticator } from "../web/guard.ts";
 import type { PagesConfig } from "./config.ts";
 
@@ -18,6 +19,7 @@ export class Sessions implements Authenticator {
     private readonly config: PagesConfig,
     secret: string,
     private readonly clock: Clock,
+    private readonly tenants: Tenants,
   ) {
     this.#signer = new Signer(Buffer.from(hkdfSync("sha256", secret, "", "sessions", 32)));
   }
@@ -35,8 +37,14 @@ export class Sessions implements Authenticator {
     for (const prefix of new Set([info.pathPrefix, ""])) reply.clearCookie(COOKIE, cookieOptions(prefix));
   }
 
-  credentialOf({ headers }: FastifyRequest): string | undefined {
-    return fastifyCookie.parse(headers.cookie ?? "")[COOKIE];
+  admits(request: FastifyRequest, principal: Principal | undefined): principal is Principal {
+    return principal !== undefined && mayUse(principal, this.tenants.at(request));
+  }
+
+  /** At another tenant's address a session counts as none, so that its owner is asked to sign in there. */
+  credentialOf(request: FastifyRequest): string | undefined {
+    const cookie = fastifyCookie.parse(request.headers.cookie ?? "")[COOKIE];
+    return cookie !== undefined && this.admits(request, this.verify(cookie)) ? cookie : undefined;
   }
 
   verify(cookie: string): Principal | undefined {

@@ -70,14 +70,35 @@ test("a session is for one tenant and cannot be altered, and links keep the tena
   const { visit, signIn, cookies } = await start({ TENANTS: "one,two", TENANT_TWO_PATH_PREFIX: "/two" });
   expect((await visit("GET /two")).body).toContain('href="/two/sign-in"');
   await signIn(API_KEY);
-  expect((await visit("GET /two/wiring")).status).toBe(403);
+  expect((await visit("GET /two/wiring")).location).toBe("/two/sign-in?next=%2Ftwo%2Fwiring");
+  expect((await visit("GET /two")).body).toContain('href="/two/sign-in"');
   cookies.set("session", cookies.get("session")!.replace("one", "two"));
   expect((await visit("GET /two/wiring")).location).toBe("/two/sign-in?next=%2Ftwo%2Fwiring");
 });
 
+test("another tenant's credentials do not sign in", async () => {
+  const { url } = await startService({
+    settings: { TENANTS: "one,two", TENANT_TWO_PATH_PREFIX: "/two" },
+    prepare: (provider) =>
+      provider.override("getAuthenticators", async () => [
+        { access: "api", credentialOf: () => undefined, verify: (tenant) => ({ name: "job", tenant }) },
+      ]),
+  });
+  const { signIn } = visitor(url);
+  expect((await signIn("one", "/two/sign-in")).body).toContain("nor a token that is valid here");
+  expect((await signIn("two", "/two/sign-in")).location).toBe("/two/");
+});
+
+test("the guard refuses a signed-in browser with a page, in the language of the address's tenant", async () => {
+  const settings = { TENANTS: "one,two", TENANT_TWO_PATH_PREFIX: "/two", TENANT_TWO_DEFAULT_LANGUAGE: "de" };
+  const { visit, signIn } = await start({ ...settings, WEB_RATE_LIMIT: "2" });
+  await signIn(API_KEY, "/two/sign-in");
+  expect(await visit("GET /two/wiring")).toMatchObject({ status: 429, body: expect.stringContaining('lang="de">\n') });
+});
+
 test("the chosen language is remembered", async () => {
   const { visit } = await start();
-  await visit("GET /?lang=de");
+  await visit("GET /?next=/a?b&lang=de");
   expect((await visit("GET /greet/Welt")).body).toContain("Hallo, Welt!");
 });
 

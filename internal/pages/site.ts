@@ -66,7 +66,7 @@ export function siteRoutes({ provider, pages, forms, routes, sessions, authentic
         const form = await signInForm.handle(submissionOf(request, reply));
         if (!form.valid) return pages.render(reply, "pages/sign-in", { form });
         const principal = await identify(form.data.secret);
-        if (principal === undefined) {
+        if (!sessions.admits(request, principal)) {
           await app.limitFailedAuth(request, reply);
           const fieldErrors = { secret: [{ key: "signIn.refused" }] };
           return pages.render(reply, "pages/sign-in", { form: { ...form, valid: false, fieldErrors } });

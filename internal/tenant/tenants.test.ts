@@ -50,9 +50,9 @@ test.each([
 test("a principal of one tenant is refused on another", () => {
   const tenants = testProvider(settings).provider.getTenants();
   const principal = { name: "job", tenant: "three" };
-  expect(tenants.choose({ host: "", prefix: "" }, principal)).toBe("three");
-  expect(() => tenants.choose({ host: "two.example", prefix: "" }, principal)).toThrow("for another tenant");
-  expect(() => tenants.choose({ host: "", prefix: "/three" }, principal, "one")).toThrow("for another tenant");
+  expect(tenants.choose({ hostname: "", originalUrl: "/" }, principal)).toBe("three");
+  expect(() => tenants.choose({ hostname: "two.example", originalUrl: "/" }, principal)).toThrow("for another tenant");
+  expect(() => tenants.choose({ hostname: "", originalUrl: "/three" }, principal, "one")).toThrow("for another tenant");
 });
 
 test.each([
@@ -60,4 +60,12 @@ test.each([
   [{ TENANTS: "a,b", TENANT_A_HOSTS: "x.example", TENANT_B_HOSTS: "x.example" }, "a and b both claim x.example"],
 ])("the settings %o are refused", (wrong, message) => {
   expect(testProvider(wrong).provider.getTenants).toThrow(message);
+});
+
+test("a path prefix that would hide a route is refused", async () => {
+  const { provider } = testProvider({ TENANT_DEFAULT_PATH_PREFIX: "/healthz" });
+  await expect(provider.getWebServer()).rejects.toMatchObject({
+    name: "ConfigError",
+    message: expect.stringContaining("hides the route /healthz"),
+  });
 });

@@ -1,6 +1,13 @@
 import { AppError, quote } from "../app/errors.ts";
+import { invalidSetting } from "../config/index.ts";
 import type { Principal } from "../request/principal.ts";
 import type { TenantConfig, TenantsConfig } from "./config.ts";
+
+/** Where a request was sent. */
+export interface Address {
+  readonly hostname: string;
+  readonly originalUrl: string;
+}
 
 /** Finds the tenant that a request or command is for, from settings alone: an unknown name builds nothing. */
 export class Tenants {
@@ -16,7 +23,7 @@ export class Tenants {
       for (const address of pathPrefix === undefined ? hosts : [...hosts, pathPrefix]) {
         const owner = this.#byAddress.get(address) ?? name;
         if (owner !== name)
-          throw new AppError("invalid", `${owner} and ${name} both claim ${address}. Give it to one.`);
+          throw invalidSetting("TENANTS", `${owner} and ${name} both claim ${address}; give it to one`);
         this.#byAddress.set(address, name);
       }
     }
@@ -33,16 +40,26 @@ export class Tenants {
     return segment !== undefined && this.#byAddress.has(segment) ? segment : "";
   }
 
+  /** The tenants that the host name and the path prefix lead to. */
+  at({ hostname, originalUrl }: Address): string[] {
+    if (this.#byAddress.size === 0) return [];
+    const addresses = [hostname.toLowerCase().replace(/\.$/, ""), this.prefixOf(originalUrl)];
+    return addresses.flatMap((address) => this.#byAddress.get(address) ?? []);
+  }
+
   /** The address decides, then the principal, then what it `asked` for. Two that disagree are refused. */
-  choose(address: { host: string; prefix: string }, principal?: Principal, asked?: string): string {
-    const host = address.host.toLowerCase().replace(/\.$/, "");
-    const claims = [this.#byAddress.get(host), this.#byAddress.get(address.prefix), asked];
-    const [named, ...others] = claims.filter((name) => name !== undefined).map((name) => this.require(name));
-    const other = others.find((name) => name !== named);
-    if (principal?.tenant !== undefined && (other ?? (named ?? principal.tenant) !== principal.tenant)) {
+  choose(address: Address, principal?: Principal, asked?: string): string {
+    const named = this.at(address);
+    if (asked !== undefined) named.push(this.require(asked));
+    if (principal !== undefined && !mayUse(principal, named)) {
       throw new AppError("forbidden", "These credentials are for another tenant.");
     }
-    if (other) throw new AppError("invalid", `The request names two tenants, ${named} and ${other}. Name one.`);
-    return this.require(named ?? principal?.tenant);
+    const other = named.find((name) => name !== named[0]);
+    if (other) throw new AppError("invalid", `The request names two tenants, ${named[0]} and ${other}. Name one.`);
+    return this.require(named[0] ?? principal?.tenant);
   }
+}
+
+export function mayUse({ tenant }: Principal, names: readonly string[]): boolean {
+  return tenant === undefined || names.every((name) => name === tenant);
 }

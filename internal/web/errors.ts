@@ -52,15 +52,7 @@ export function answerErrors(app: FastifyInstance, errorPage: ErrorPage | undefi
     return page ?? { error: refusal.sentence };
   };
 
-  app.setErrorHandler((error, request, reply) => {
-    const refusal = refusalFor(error);
-    const isHangUp = request.raw.errored === error;
-    if (refusal.status >= 500 && !isHangUp) request.log.error({ err: error, requestId: request.id }, "Request failed");
-    if (refusal.status === 503) reply.header("retry-after", 1);
-    return answer(request, reply, refusal);
-  });
-
-  app.setNotFoundHandler((request, reply) => {
+  const notFound = (request: FastifyRequest, reply: FastifyReply): Promise<unknown> => {
     const { method, url } = request;
     const allowed = app.supportedMethods.filter((other) => app.findRoute({ method: other as HTTPMethods, url }));
     if (allowed.length === 0 || allowed.includes(method)) {
@@ -68,5 +60,15 @@ export function answerErrors(app: FastifyInstance, errorPage: ErrorPage | undefi
     }
     reply.header("allow", allowed.join(", "));
     return answer(request, reply, { status: 405, sentence: `This address takes ${allowed.join(", ")}.` });
+  };
+
+  app.setNotFoundHandler(notFound);
+  app.setErrorHandler((error, request, reply) => {
+    if (request.is404 && Object(error).code?.startsWith?.("FST_ERR_CTP")) return notFound(request, reply);
+    const refusal = refusalFor(error);
+    const isHangUp = request.raw.errored === error;
+    if (refusal.status >= 500 && !isHangUp) request.log.error({ err: error, requestId: request.id }, "Request failed");
+    if (refusal.status === 503) reply.header("retry-after", 1);
+    return answer(request, reply, refusal);
   });
 }

@@ -40,6 +40,7 @@ export function guardRoutes(
   const admit = async (request: FastifyRequest, reply: FastifyReply): Promise<void> => {
     const info = provider.getRequestInfo();
     info.pathPrefix = tenants.prefixOf(request.originalUrl);
+    info.tenant = tenants.at(request)[0]; // For the page that may refuse it.
     const { config } = request.routeOptions;
     if (!config.isProbe) await app.limitRequests(request, reply);
     const access = request.is404 ? "public" : accessOf(config);
@@ -59,7 +60,7 @@ export function guardRoutes(
       throw new AppError("unauthorized", "The credentials are missing or not valid. Send the key as X-API-KEY.");
     }
     const asked = principal && (request.headers["x-tenant"] as string | undefined);
-    info.tenant = tenants.choose({ host: request.hostname, prefix: info.pathPrefix }, principal, asked);
+    info.tenant = tenants.choose(request, principal, asked);
   };
   app.addHook("onRequest", (request, reply) => request.scopeLease.during(admit(request, reply)));
 }

@@ -29,6 +29,7 @@ export async function protect(app: FastifyInstance, config: WebServerConfig, sto
     await app.register(cors, {
       origin: config.corsOrigins.includes("*") ? "*" : [...config.corsOrigins],
       methods: ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"],
+      strictPreflight: false,
       exposedHeaders: ["link", "location", "retry-after", "x-request-id"],
     });
   }

@@ -23,7 +23,13 @@ test.each([
 test.each([
   [{}, undefined, "needs the parameter id"],
   [{ id: ".." }, undefined, 'cannot be "." or ".."'],
-  [{ id: 1 }, { path: "/c" }, "WEB_ROUTES must give /c the parameter id"],
+  [{ id: 1 }, { path: "/c" }, "WEB_ROUTES: must give /c the parameter id"],
 ])("%o with the alias %o is refused", async (params, alias, message) => {
   await expect(urlOf("/b/:id", params, alias)).rejects.toThrow(message);
+});
+
+test("an alias cannot take another route's path", () => {
+  const app = fastify();
+  new RouteTable({ home: { path: "/taken" } }, () => "").watch(app);
+  expect(() => app.get("/taken", () => "")).toThrow("/taken is taken; give home another path");
 });

@@ -1,5 +1,5 @@
 import type { FastifyContextConfig, FastifyInstance, RouteOptions } from "fastify";
-import { AppError } from "../app/errors.ts";
+import { invalidSetting } from "../config/index.ts";
 import type { RouteAlias } from "./config.ts";
 import { fillIn, parametersOf } from "./path-pattern.ts";
 
@@ -45,6 +45,10 @@ export class RouteTable {
     const routes = this.#routes;
     app.addHook("onRoute", function (options) {
       if (options.method !== "HEAD") routes.push({ path: options.url, options });
+      const rival = Object.keys(aliases).find(
+        (name) => name !== options.config?.name && aliases[name]!.path === options.url,
+      );
+      if (rival !== undefined) throw misconfigured(`${options.url} is taken; give ${rival} another path`);
       const alias = options.config?.name && aliases[options.config.name];
       if (!alias || options.method === "HEAD" || options.url === alias.path) return;
       if (!alias.path.startsWith(this.prefix)) throw misconfigured(`must keep ${alias.path} under ${this.prefix}`);
@@ -64,9 +68,10 @@ export class RouteTable {
       } as RouteOptions);
     });
     app.addHook("onReady", async () => {
-      const unknown = Object.keys(aliases).find((name) => !this.names().includes(name));
-      if (unknown !== undefined)
-        throw misconfigured(`names the unknown route ${unknown}. Use ${this.names().join(", ")}`);
+      for (const [name, { path }] of Object.entries(aliases)) {
+        if (!this.names().includes(name)) throw misconfigured(`unknown route ${name}; use ${this.names().join(", ")}`);
+        if (!routes.some((route) => route.path === path)) throw misconfigured(`${name} cannot have another path`);
+      }
     });
   }
 
@@ -101,6 +106,6 @@ export class RouteTable {
   }
 }
 
-function misconfigured(complaint: string): AppError {
-  return new AppError("invalid", `WEB_ROUTES ${complaint}.`);
+function misconfigured(complaint: string): Error {
+  return invalidSetting("WEB_ROUTES", complaint);
 }

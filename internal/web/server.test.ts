@@ -205,3 +205,10 @@ test("health checks run together, and fail by throwing or by hanging", async () 
     },
   });
 });
+
+test("an unknown address is a 404, whatever is wrong with the body", async () => {
+  const { call } = await startService();
+  expect((await call("POST /nothing", { body: "{", headers: { "content-type": "application/json" } })).status).toBe(
+    404,
+  );
+});

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { FastifyPluginAsyncTypebox } from "@fastify/type-provider-typebox";
 import { fastify, type FastifyBaseLogger, type FastifyInstance, type FastifyReply } from "fastify";
+import { invalidSetting } from "../config/index.ts";
 import type { Tenants } from "../tenant/tenants.ts";
 import type { WebServerConfig } from "./config.ts";
 import { answerErrors, type ErrorPage, refusalFor } from "./errors.ts";
@@ -82,6 +83,10 @@ function createApp(config: WebServerConfig, { logger, tenants }: WebServerParts)
       logger.info({ requestId, status }, "Request refused");
       reply.code(status).header("x-request-id", requestId).send({ error: sentence });
     },
+  });
+  app.addHook("onRoute", ({ url }) => {
+    if (tenants.prefixOf(url))
+      throw invalidSetting("TENANTS", `a tenant's path prefix hides the route ${url}; change it`);
   });
   app.setValidatorCompiler(compileValidator);
   const parseJson = app.getDefaultJsonParser("error", "error");
