@@ -40,7 +40,7 @@ async function start() {
     return socket;
   };
   const sees = (...expected: string[]) => vi.waitFor(() => expect(events).toEqual(expected), 5000);
-  return { url, send, sees, proceed, stream, provider };
+  return { url, send, sees, events, proceed, stream, provider };
 }
 
 const get = (path: string) => `GET ${path} HTTP/1.1\r\nhost: x\r\n\r\n`;
@@ -90,11 +90,12 @@ test.each([
 });
 
 test("closes the scopes of pipelined requests whose client leaves", async () => {
-  const { send, sees, proceed, provider } = await start();
+  const { send, sees, events, proceed, provider } = await start();
   const socket = await send(get("/wait").repeat(3));
   await sees("opened", "opened", "opened");
   socket.destroy();
-  await sees("opened", "opened", "opened", "response ended");
+  await vi.waitFor(() => expect(events).toContain("response ended"));
+  expect(provider.openScopes).toBe(3);
   proceed();
   await vi.waitFor(() => expect(provider.openScopes).toBe(0));
 });

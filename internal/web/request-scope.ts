@@ -59,7 +59,7 @@ export function scopePerRequest(app: FastifyInstance, scopes: ScopeRunner): void
 /** Calls `listener` once, when the response has been sent or its client has gone. `onResponse` misses the latter. */
 export function onResponseEnd({ raw: { socket } }: FastifyRequest, { raw }: FastifyReply, listener: () => void): void {
   if (raw.socket !== null) return void raw.on("close", listener);
-  // A pipelined response that is still waiting for its turn hears nothing when the connection drops.
+  // On Node 20, a pipelined response that is still waiting for its turn hears nothing when the connection drops.
   const end = (): void => {
     raw.off("close", end);
     socket.off("close", end);
