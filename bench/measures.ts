@@ -77,7 +77,7 @@ export function withManyCars(count: number): Measure {
   return async () => {
     const line = `${JSON.stringify({ brand: "audi", color: "red" })}\n`;
     writeFileSync(join(SCRATCH, "many.jsonl"), line.repeat(count));
-    const idle = await new Child([APP, "cars", "export"], options).finish();
+    const idle = await new Child([APP, "migrate"], options).finish();
     const importer = new Child([APP, "cars", "import", "many.jsonl"], options);
     const imported = await importer.finish();
     const exporter = new Child([APP, "cars", "export"], options);

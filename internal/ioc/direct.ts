@@ -8,27 +8,25 @@ import { disposerOf } from "./owner.ts";
 const LATE_WAIT_MS = 10_000;
 
 export function mayRunDirectly(binding: Binding): boolean {
-  return binding.isPlain === true && !binding.isRunning;
+  return binding.isPlain === true && binding.directDepth === 0;
 }
 
 export function runDirectly(binding: Binding, args: readonly unknown[]): unknown {
   const failuresBefore = failures.count;
-  binding.isRunning = true;
-  binding.caller = activity.direct;
-  activity.direct = binding;
+  binding.directDepth = ++activity.directDepth;
   try {
     return args.length === 0 ? binding.factory() : binding.factory(...(args as never[]));
   } catch (error) {
     if ((originOf(error)?.number ?? 0) <= failuresBefore) showPath(error, binding.directPath);
     throw error;
   } finally {
-    activity.direct = binding.caller;
-    binding.isRunning = false;
+    activity.directDepth--;
+    binding.directDepth = 0;
   }
 }
 
 export function isPlainValue(result: unknown): boolean {
-  return !(result instanceof Promise) && disposerOf(result) === undefined;
+  return (result as Partial<Promise<unknown>> | undefined)?.then === undefined && disposerOf(result) === undefined;
 }
 
 /** The Build for a direct run that was not plain after all. It may have used anything that its scope holds. */
