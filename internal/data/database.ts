@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Kysely, type LogEvent, sql } from "kysely";
 import { AppError } from "../app/errors.ts";
 import type { DatabaseConfig } from "./config.ts";
-import type { Engine } from "./engine.ts";
+import { type Engine, isUnavailable } from "./engine.ts";
 
 export interface Transaction {
   readonly connection: Kysely<unknown>;
@@ -79,7 +79,7 @@ export async function openDatabase(config: DatabaseConfig, options: DatabaseOpti
       await database.ping();
       return database;
     } catch (error) {
-      const isOutage = error instanceof AppError && error.code === "unavailable";
+      const isOutage = isUnavailable(error);
       if (!isOutage || performance.now() >= giveUpAt || options.signal.aborted) {
         await database.close().catch(() => {});
         const { message, code } = (isOutage ? error.cause : error) as NodeJS.ErrnoException;

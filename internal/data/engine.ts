@@ -16,6 +16,10 @@ export function unavailable(cause: unknown): AppError {
   return new AppError("unavailable", "The database is unavailable. Try again shortly.", { cause });
 }
 
+export function isUnavailable(error: unknown): error is AppError {
+  return error instanceof AppError && error.code === "unavailable";
+}
+
 /** Refuses text that one database would reject and another would change, so that all behave alike. */
 export function checkParameters(parameters: readonly unknown[]): void {
   if (parameters.some((value) => typeof value === "string" && (value.includes("\0") || !value.isWellFormed()))) {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { CompiledQuery, type DatabaseConnection, type QueryResult, type SqliteDatabase, SqliteDriver } from "kysely";
-import { AppError } from "../app/errors.ts";
+import { isUnavailable } from "./engine.ts";
 
 export const LOCK_WAIT_MS = 5000;
 
@@ -30,8 +30,7 @@ export class PatientDriver extends SqliteDriver {
   #execute<Row>(connection: DatabaseConnection, query: CompiledQuery, giveUpAt?: number): Promise<QueryResult<Row>> {
     return connection.executeQuery<Row>(query).catch(async (error: unknown) => {
       giveUpAt ??= performance.now() + LOCK_WAIT_MS;
-      const isLocked = error instanceof AppError && error.code === "unavailable";
-      if (!isLocked || this.#isInTransaction() || performance.now() >= giveUpAt) throw error;
+      if (!isUnavailable(error) || this.#isInTransaction() || performance.now() >= giveUpAt) throw error;
       await super.releaseConnection(); // Reads need no lock, and go on meanwhile.
       await sleep(10 + Math.random() * 20);
       await super.acquireConnection();

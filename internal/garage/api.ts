@@ -2,7 +2,7 @@ import * as Type from "typebox";
 import { AppError } from "../app/errors.ts";
 import type { RouteTable } from "../web/route-table.ts";
 import type { Routes } from "../web/server.ts";
-import type { Garage, GarageProvider } from "./garage.ts";
+import { currentGarage, type GarageProvider } from "./garage.ts";
 
 declare module "../web/route-table.ts" {
   interface NamedRoutes {
@@ -27,14 +27,12 @@ const Paging = Type.Object({
 });
 
 export function garageApi(provider: GarageProvider, routes: RouteTable): Routes {
-  const garage = async (): Promise<Garage> => (await provider.getCurrentTenant()).services.garage;
-
   return async (app) => {
     app.get("/cars", {
       config: { name: "cars" },
       schema: { tags, summary: "List cars", querystring: Paging, response: { 200: Type.Array(Car), "4xx": Refusal } },
       async handler({ query: { limit = 100, after } }, reply) {
-        const { cars, next } = await (await garage()).cars.list(limit, after);
+        const { cars, next } = await (await currentGarage(provider)).cars.list(limit, after);
         if (next !== undefined) reply.header("link", `<${routes.url("cars", { limit, after: next })}>; rel="next"`);
         return cars;
       },
@@ -44,7 +42,7 @@ export function garageApi(provider: GarageProvider, routes: RouteTable): Routes 
       config: { name: "cars" },
       schema: { tags, summary: "Add a car", body: NewCar, response: { 201: Car, "4xx": Refusal } },
       async handler({ body }, reply) {
-        const car = await (await garage()).cars.create(body);
+        const car = await (await currentGarage(provider)).cars.create(body);
         reply.code(201).header("location", routes.url("car", { id: car.id }));
         return car;
       },
@@ -53,7 +51,7 @@ export function garageApi(provider: GarageProvider, routes: RouteTable): Routes 
     app.get("/cars/:id", {
       config: { name: "car" },
       schema: { tags, summary: "Get a car", params, response: { 200: Car, "4xx": Refusal } },
-      handler: async ({ params }) => (await garage()).cars.get(params.id),
+      handler: async ({ params }) => (await currentGarage(provider)).cars.get(params.id),
     });
 
     app.put("/cars/:id", {
@@ -62,7 +60,7 @@ export function garageApi(provider: GarageProvider, routes: RouteTable): Routes 
       async handler({ params: { id }, body }) {
         if ((body.id ?? id) !== id)
           throw new AppError("invalid", "A car's id cannot change. Leave it out of the body.");
-        return (await garage()).cars.update(id, body);
+        return (await currentGarage(provider)).cars.update(id, body);
       },
     });
 
@@ -70,7 +68,7 @@ export function garageApi(provider: GarageProvider, routes: RouteTable): Routes 
       config: { name: "car" },
       schema: { tags, summary: "Delete a car", params, response: { 204: Type.Null(), "4xx": Refusal } },
       async handler({ params }, reply) {
-        await (await garage()).cars.delete(params.id);
+        await (await currentGarage(provider)).cars.delete(params.id);
         reply.code(204);
         return null;
       },
@@ -79,7 +77,7 @@ export function garageApi(provider: GarageProvider, routes: RouteTable): Routes 
     app.get("/brands", {
       config: { name: "brands" },
       schema: { tags, summary: "Count cars by brand", response: { 200: Type.Record(Type.String(), Type.Integer()) } },
-      handler: async () => (await garage()).brands.countByBrand(),
+      handler: async () => (await currentGarage(provider)).brands.countByBrand(),
     });
   };
 }

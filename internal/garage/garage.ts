@@ -14,6 +14,10 @@ export interface Garage {
 
 export type GarageProvider = CurrentTenantProvider<{ readonly garage: Garage }>;
 
+export async function currentGarage(provider: GarageProvider): Promise<Garage> {
+  return (await provider.getCurrentTenant()).services.garage;
+}
+
 export function createGarage(tenant: string, database: Database, events: Dispatcher, cache: Cache): Garage {
   const repository = new CarRepository(database, tenant);
   return { cars: new CarManager(repository, events), brands: new CachedBrandCounts(repository, cache) };

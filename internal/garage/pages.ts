@@ -8,7 +8,7 @@ import type { RouteTable } from "../web/route-table.ts";
 import type { Routes } from "../web/server.ts";
 import { Position } from "./api.ts";
 import { type Car, COLORS_BY_BRAND } from "./car.ts";
-import type { Garage, GarageProvider } from "./garage.ts";
+import { currentGarage, type GarageProvider } from "./garage.ts";
 
 declare module "../web/route-table.ts" {
   interface NamedRoutes {
@@ -29,7 +29,6 @@ export function garagePages(
   forms: Forms,
   routes: RouteTable,
 ): Routes {
-  const garage = async (): Promise<Garage> => (await provider.getCurrentTenant()).services.garage;
   const brands = [...COLORS_BY_BRAND.keys()];
   const colors = [...new Set([...COLORS_BY_BRAND.values()].flat())];
   const deleteForm = forms.create({ schema: Type.Object({}) });
@@ -49,7 +48,7 @@ export function garagePages(
   const edit = async (request: FastifyRequest, reply: FastifyReply, car?: Car): Promise<unknown> => {
     const form = await carForm.handle(submissionOf(request, reply), car);
     if (!form.valid) return pages.render(reply, "garage/car", { form, car, brands, colors });
-    const { cars } = await garage();
+    const { cars } = await currentGarage(provider);
     await (car === undefined ? cars.create(form.data) : cars.update(car.id, form.data));
     return reply.redirect(routes.url("garage"), 303);
   };
@@ -60,7 +59,7 @@ export function garagePages(
       config: { name: "garage", access },
       schema: { hide: true, querystring: Type.Object({ after: Position }) },
       async handler(request, reply) {
-        const { cars, brands } = await garage();
+        const { cars, brands } = await currentGarage(provider);
         const page = await cars.list(PAGE_SIZE, request.query.after);
         const counts = await brands.countByBrand();
         const removal = await deleteForm.handle(submissionOf(request, reply));
@@ -79,12 +78,13 @@ export function garagePages(
       method: ["GET", "POST"],
       url: "/garage/:id/edit",
       config: { name: "editCar", access },
-      handler: async (request, reply) => edit(request, reply, await (await garage()).cars.get(request.params.id)),
+      handler: async (request, reply) =>
+        edit(request, reply, await (await currentGarage(provider)).cars.get(request.params.id)),
     });
 
     app.post<WithId>("/garage/:id/delete", { config: { name: "deleteCar", access } }, async (request, reply) => {
       await pages.requireValid(deleteForm, reply);
-      await (await garage()).cars.delete(request.params.id);
+      await (await currentGarage(provider)).cars.delete(request.params.id);
       return reply.redirect(routes.url("garage"), 303);
     });
   });
