@@ -92,8 +92,9 @@ export class ServiceProvider extends ConfiguredProvider implements RequestInfoPr
   readonly getSystemServer = this.singleton(
     async () => {
       const metrics = await this.getMetrics();
+      if (metrics === undefined) return undefined;
       const { createSystemServer } = await import("../metrics/system-server.ts");
-      return metrics && createSystemServer(this.getSystemConfig(), metrics, await this.getHealth());
+      return createSystemServer(this.getSystemConfig(), metrics, await this.getHealth());
     },
     { close: (server) => server?.drain() },
   );
