@@ -24,8 +24,9 @@ export function createProject(folder: string, template: Template, wish: Wish): v
 
 /** Turns the clone in `folder` into the project. Files that are not the starter's stay. */
 export function convertClone(folder: string, wish: Wish): void {
-  if (!existsSync(join(folder, "scaffold")))
+  if (!existsSync(join(folder, "scaffold"))) {
     throw new AppError("invalid", "This is no clone of the starter. Use `new`.");
+  }
   if (!requireCommitted(folder, ["."])) throw new AppError("invalid", "This is no git work tree. Commit it first.");
   const template = readCheckout(folder);
   stage(folder, template, wish, () => {

@@ -57,8 +57,9 @@ function merge(...[own, before, after]: (string | undefined)[]): {
   text: string | undefined;
   outcome: Change["outcome"];
 } {
-  if (own === before)
+  if (own === before) {
     return { text: after, outcome: own === undefined ? "added" : after === undefined ? "removed" : "updated" };
+  }
   const scratch = mkdtempSync(join(tmpdir(), "merge-"));
   const sides = { project: own, ancestor: before, starter: after };
   for (const [name, text] of Object.entries(sides)) writeFileSync(join(scratch, name), text ?? "");
@@ -67,7 +68,8 @@ function merge(...[own, before, after]: (string | undefined)[]): {
     encoding: "utf8",
   });
   rmSync(scratch, { recursive: true });
-  if (status === null || status > 127)
+  if (status === null || status > 127) {
     throw new AppError("unavailable", "Nothing was changed: merging needs git. Install it.");
+  }
   return { text: stdout, outcome: status === 0 ? "merged" : "conflict" };
 }

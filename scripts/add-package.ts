@@ -10,8 +10,9 @@ const schema = `${Name.replace(/./, (letter) => letter.toLowerCase())}Schema`;
 const KEY = `${name.replaceAll("-", "_").toUpperCase()}_LABEL`;
 const provider = readFileSync(PROVIDER, "utf8");
 
-if (!/^[a-z][a-z0-9]*(-[a-z0-9]+)*$/.test(name))
+if (!/^[a-z][a-z0-9]*(-[a-z0-9]+)*$/.test(name)) {
   refuse("Give a name of lower-case letters, digits and dashes: make add NAME=invoice");
+}
 if (existsSync(`internal/${name}`) || new RegExp(`\\b(get)?${Name}(Config|Service)\\b`).test(provider)) {
   refuse(`The name ${name} is taken, by a folder in internal/ or in ${PROVIDER}. Choose another.`);
 }

@@ -16,8 +16,9 @@ export function addGraph(program: Command): void {
           const { checkWiring } = await import("../../internal/ioc/check.ts");
           const { graphFormats, graphOf, reachableFrom } = await import("../../internal/ioc/graph.ts");
           const names = provider.bindings().map(({ name }) => name);
-          if (root && !names.includes(root))
+          if (root && !names.includes(root)) {
             command.error(`There is no getter ${root}. Choose from ${names.join(", ")}.`);
+          }
           const { faults } = await checkWiring(provider, root);
           console.log(graphFormats[format](root ? reachableFrom(graphOf(provider), root) : graphOf(provider)));
           if (faults[0]) throw faults[0];

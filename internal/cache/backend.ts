@@ -40,11 +40,11 @@ export interface CacheLogger {
   warn(details: object, message: string): void;
 }
 
-const digestLength = 32;
+const DIGEST_LENGTH = 32;
 
 /** Hashes UTF-16, because UTF-8 would give all lone surrogates one digest. */
 export function digest(text: string): string {
-  return createHash("sha256").update(text, "utf16le").digest("hex").slice(0, digestLength);
+  return createHash("sha256").update(text, "utf16le").digest("hex").slice(0, DIGEST_LENGTH);
 }
 
 export function encodeEntry(id: string, entry: Entry): string {
@@ -53,6 +53,6 @@ export function encodeEntry(id: string, entry: Entry): string {
 }
 
 export function decodeEntry(id: string, text: string): Entry | undefined {
-  const json = text.slice(digestLength);
+  const json = text.slice(DIGEST_LENGTH);
   return text.startsWith(digest(id + json)) ? (JSON.parse(json) as Entry) : undefined;
 }

@@ -21,10 +21,10 @@ export interface CacheServices {
 }
 
 /** Every purge of a tag also records this subject, because a load's tags are unknown until it ends. */
-const anyTag = "any-tag";
-const mostTags = 100;
-const longestMs = 10 * 365 * 24 * 3_600_000;
-const warnEveryMs = 60_000;
+const ANY_TAG = "any-tag";
+const MAX_TAGS = 100;
+const MAX_KEEP_MS = 10 * 365 * 24 * 3_600_000;
+const WARN_EVERY_MS = 60_000;
 
 /**
  * A cache of strings. Each entry carries the stamp that the purge log had before its load began, and is checked against
@@ -51,7 +51,7 @@ export class Cache {
     const id = digest(`key:${key}`);
     const stamp = await this.#tolerate(async () => {
       await this.#repairFailedPurges();
-      return this.backend.lastPurge([id, anyTag]);
+      return this.backend.lastPurge([id, ANY_TAG]);
     });
     // Calls share work only when no purge that could concern them lies between them.
     const flight = stamp ? `${id} ${stamp.epoch} ${stamp.position}` : `${id} away ${this.#purges}`;
@@ -70,7 +70,7 @@ export class Cache {
   }
 
   purgeTag(tag: string): Promise<void> {
-    return this.#purge(() => this.backend.recordPurge([digest(`tag:${tag}`), anyTag]));
+    return this.#purge(() => this.backend.recordPurge([digest(`tag:${tag}`), ANY_TAG]));
   }
 
   flush(): Promise<void> {
@@ -173,7 +173,7 @@ export class Cache {
       return await work();
     } catch (error) {
       if (this.#now() >= this.#quietUntil) {
-        this.#quietUntil = this.#now() + warnEveryMs;
+        this.#quietUntil = this.#now() + WARN_EVERY_MS;
         this.services.logger.warn({ cache: this.name, reason: messageOf(error) }, "The cache was bypassed");
       }
       return undefined;
@@ -197,9 +197,9 @@ function share(running: Map<string, Promise<string>>, flight: string, start: () 
 
 function findMistake(value: unknown, { lifetimeMs, graceMs, tags }: EntryPolicy): string | undefined {
   if (typeof value !== "string") return `returned ${typeof value}. Return a string, or use JsonCache.`;
-  if (tags.length > mostTags) return `set ${tags.length} tags. Set at most ${mostTags}.`;
+  if (tags.length > MAX_TAGS) return `set ${tags.length} tags. Set at most ${MAX_TAGS}.`;
   for (const [name, ms] of Object.entries({ lifetimeMs, graceMs })) {
-    if (!(Number.isFinite(ms) && ms >= 0 && ms <= longestMs)) return `left ${name} at ${ms}. Use 0 to ten years.`;
+    if (!(Number.isFinite(ms) && ms >= 0 && ms <= MAX_KEEP_MS)) return `left ${name} at ${ms}. Use 0 to ten years.`;
   }
   return undefined;
 }

@@ -19,7 +19,7 @@ interface StoredResponse {
 }
 
 /** They describe the transfer, and the stored body is already decoded. */
-const transferHeaders = ["connection", "content-encoding", "content-length", "keep-alive", "transfer-encoding"];
+const TRANSFER_HEADERS = ["connection", "content-encoding", "content-length", "keep-alive", "transfer-encoding"];
 
 /** Caches outbound GET requests. Two of them share a response only if the URL and every header are equal. */
 export class FetchCache {
@@ -88,7 +88,7 @@ export class FetchCache {
     return {
       status,
       statusText: statusText.replace(/[^ -~]/g, ""), // `new Response` refuses some text that `fetch` accepts.
-      headers: [...headers].filter(([name]) => !transferHeaders.includes(name)),
+      headers: [...headers].filter(([name]) => !TRANSFER_HEADERS.includes(name)),
       base64: body && Buffer.concat(chunks).toString("base64"),
     };
   }

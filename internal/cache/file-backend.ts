@@ -5,8 +5,8 @@ import type { Clock } from "../app/clock.ts";
 import { type Backend, decodeEntry, encodeEntry, type Entry, type Stamp } from "./backend.ts";
 import { PurgeFile } from "./purge-file.ts";
 
-const sweepEveryMs = 60_000;
-const abandonedAfterMs = 3_600_000;
+const SWEEP_EVERY_MS = 60_000;
+const ABANDONED_AFTER_MS = 3_600_000;
 
 /** One file per entry. Its modification time is set to its expiry, so that a sweep need not open it. */
 export class FileBackend implements Backend {
@@ -71,11 +71,11 @@ export class FileBackend implements Backend {
   #sweepIfDue(): void {
     const now = this.clock.now().getTime();
     if (this.#sweep || now < this.#nextSweepAt) return;
-    this.#nextSweepAt = now + sweepEveryMs;
+    this.#nextSweepAt = now + SWEEP_EVERY_MS;
     // A folder that cannot be swept cannot be written either, and the cache reports that.
     this.#sweep = Promise.allSettled([
       this.#removeOlder(".entry", now),
-      this.#removeOlder(".draft", Date.now() - abandonedAfterMs),
+      this.#removeOlder(".draft", Date.now() - ABANDONED_AFTER_MS),
     ]).then(() => (this.#sweep = undefined));
   }
 

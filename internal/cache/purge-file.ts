@@ -4,7 +4,7 @@ import { dirname } from "node:path";
 import { mostPurges, type Stamp } from "./backend.ts";
 import { PurgeLog } from "./purge-log.ts";
 
-const epochLength = 36;
+const EPOCH_LENGTH = 36;
 
 /**
  * A purge log that processes share without locks: a random epoch, then a line per subject. Appending gives purges one
@@ -35,14 +35,14 @@ export class PurgeFile {
     mkdirSync(dirname(this.path), { recursive: true, mode: 0o700 });
     const file = openSync(this.path, "a+", 0o600);
     try {
-      if (fstatSync(file).size < epochLength) writeFileSync(file, `${randomUUID()}\n`);
+      if (fstatSync(file).size < EPOCH_LENGTH) writeFileSync(file, `${randomUUID()}\n`);
       if (addition) writeFileSync(file, addition);
 
-      const epoch = readRange(file, 0, epochLength);
+      const epoch = readRange(file, 0, EPOCH_LENGTH);
       const { size } = fstatSync(file);
       if (epoch !== this.#log.epoch || size < this.#bytesRead) {
         this.#log = new PurgeLog(epoch);
-        this.#bytesRead = epochLength;
+        this.#bytesRead = EPOCH_LENGTH;
       }
       const news = readRange(file, this.#bytesRead, size);
       const wholeLines = news.slice(0, news.lastIndexOf("\n") + 1);

@@ -3,7 +3,7 @@ import type { Redis } from "ioredis";
 import { type Backend, decodeEntry, encodeEntry, type Entry, mostPurges, type Stamp } from "./backend.ts";
 
 // The purge log is one hash. If Redis evicts it, the next reader starts an epoch, so no purge is ever forgotten alone.
-const recordPurge = `
+const RECORD_PURGE = `
   local position = redis.call("HINCRBY", KEYS[1], "length", #ARGV)
   if position > ${mostPurges} then return redis.call("UNLINK", KEYS[1]) end
   for _, subject in ipairs(ARGV) do redis.call("HSET", KEYS[1], subject, position) end`;
@@ -38,7 +38,7 @@ export class RedisBackend implements Backend {
   }
 
   async recordPurge(subjects: string[]): Promise<void> {
-    await this.redis.eval(recordPurge, 1, this.#purges, ...subjects);
+    await this.redis.eval(RECORD_PURGE, 1, this.#purges, ...subjects);
   }
 
   async lastPurge(subjects: string[]): Promise<Stamp> {

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { Redis } from "ioredis";
 import type { CacheLogger } from "./backend.ts";
 
-const patienceMs = 500;
+const PATIENCE_MS = 500;
 
 /**
  * Resolves when Redis is ready or the first attempt has failed, within a second either way. While Redis is away,
@@ -13,9 +13,9 @@ export async function connectRedis(url: string, logger: CacheLogger): Promise<Re
   const { href, host } = new URL(url);
   const redis = new Redis(href, {
     protocol: 2, // Under protocol 3, a server's maintenance notice can stretch the timeouts.
-    connectTimeout: 4 * patienceMs,
-    commandTimeout: patienceMs,
-    socketTimeout: patienceMs, // Drops a silent connection, so that only the first commands wait for it.
+    connectTimeout: 4 * PATIENCE_MS,
+    commandTimeout: PATIENCE_MS,
+    socketTimeout: PATIENCE_MS, // Drops a silent connection, so that only the first commands wait for it.
     disconnectTimeout: 0,
     enableOfflineQueue: false,
     autoResendUnfulfilledCommands: false,
@@ -33,6 +33,6 @@ export async function connectRedis(url: string, logger: CacheLogger): Promise<Re
   redis.on("reconnecting", () => reportOutage("The connection closed"));
   redis.on("ready", () => (away = false));
 
-  await once(redis, "ready", { signal: AbortSignal.timeout(2 * patienceMs) }).catch(() => reportOutage("No answer"));
+  await once(redis, "ready", { signal: AbortSignal.timeout(2 * PATIENCE_MS) }).catch(() => reportOutage("No answer"));
   return redis;
 }

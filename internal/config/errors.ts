@@ -1,12 +1,12 @@
 export interface Problem {
-  readonly kind: keyof typeof headings;
+  readonly kind: keyof typeof HEADINGS;
   /** Absent when the problem concerns a whole source, or a rule across fields. */
   readonly key?: string;
   readonly source?: string;
   readonly message: string;
 }
 
-const headings = {
+const HEADINGS = {
   source: "Unreadable",
   missing: "Missing (set these in .env or the environment)",
   invalid: "Invalid (correct these where they are set)",
@@ -19,7 +19,7 @@ export class ConfigError extends Error {
 
   constructor(problems: Iterable<Problem>) {
     const distinct = [...new Map([...problems].map((problem) => [toLine(problem), problem])).values()];
-    const groups = Object.entries(headings).flatMap(([kind, heading]) => {
+    const groups = Object.entries(HEADINGS).flatMap(([kind, heading]) => {
       const lines = distinct.filter((problem) => problem.kind === kind).map(toLine);
       return lines.length > 0 ? [`\n${heading}:`, ...lines] : [];
     });

@@ -154,8 +154,9 @@ describe("secrets", () => {
   test.each(["postgres://CORP/app:hunter2@db/x", "postgres://app?:hunter2@db", "postgres:///app:hunter2@db/x"])(
     "%s is odd, and its password is masked all the same",
     (text) => {
-      for (const value of [field.dsn("K"), field.url("K")])
+      for (const value of [field.dsn("K"), field.url("K")]) {
         expect(everythingShown(value, text)).not.toContain("hunter2");
+      }
     },
   );
 

@@ -18,13 +18,13 @@ export function parseBoolean(text: string): boolean | undefined {
   return /^(false|0|no|off|f)$/i.test(text) ? false : undefined;
 }
 
-const milliseconds: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+const MS_PER_UNIT: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 
 export function parseDuration(text: string): number | undefined {
   if (text === "0") return 0;
   let total = 0;
   const rest = text.replace(/(\d+(?:\.\d+)?) ?(ms|[smhd]) ?/gy, (_, amount: string, unit: string) => {
-    total += Number(amount) * (milliseconds[unit] ?? NaN);
+    total += Number(amount) * (MS_PER_UNIT[unit] ?? NaN);
     return "";
   });
   return text && !rest ? whole(total) : undefined;

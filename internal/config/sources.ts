@@ -92,10 +92,11 @@ export class Sources {
     let size = 0;
     return template.replace(/\$\{[^}]*\}?/g, (reference) => {
       const [, name, fallback] = /^\$\{(\w+)(?::-([^{]*))?\}$/s.exec(reference) ?? [];
-      if (!name)
+      if (!name) {
         throw new Refusal(
           "write a reference as ${NAME} or ${NAME:-fallback} with no other brace, or use single quotes",
         );
+      }
       const text = this.lookup(name, referrers) ?? fallback;
       if (text === undefined) throw new Refusal("a reference is unset or circular; set it, or use single quotes", name);
       if ((size += text.length) > MAX_SIZE) throw new Refusal("its references expand to more than 1 MiB");

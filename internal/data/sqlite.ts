@@ -5,7 +5,7 @@ import { sqlitePathOf } from "./config.ts";
 import { checkParameters, type Engine, unavailable } from "./engine.ts";
 import { LOCK_WAIT_MS, PatientDriver } from "./sqlite-driver.ts";
 
-const MOST_CACHED_STATEMENTS = 200;
+const MAX_CACHED_STATEMENTS = 200;
 
 export async function openSqlite(dsn: string): Promise<Engine> {
   const builtIn = process.getBuiltinModule("node:sqlite") as { DatabaseSync: typeof DatabaseSync } | undefined;
@@ -49,7 +49,7 @@ function adapt(database: DatabaseSyncInstance): SqliteDatabase {
       return database.isTransaction;
     },
     prepare(sql) {
-      if (statements.size >= MOST_CACHED_STATEMENTS || !/^(select|insert|update|delete) /.test(sql)) statements.clear();
+      if (statements.size >= MAX_CACHED_STATEMENTS || !/^(select|insert|update|delete) /.test(sql)) statements.clear();
       const statement = statements.get(sql) ?? guarded(() => prepare(sql));
       statements.set(sql, statement);
       return statement;

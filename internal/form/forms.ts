@@ -93,8 +93,9 @@ export class FormHandler<T> {
   async #hiddenFields(submission: Submission): Promise<Record<string, string>> {
     const { name } = this.#identity;
     const hidden: Record<string, string> = name === undefined ? {} : { [NAME_FIELD]: name };
-    for (const extension of this.extensions)
+    for (const extension of this.extensions) {
       Object.assign(hidden, await extension.hidden?.(submission, this.#identity));
+    }
     return hidden;
   }
 

@@ -39,8 +39,9 @@ test.each([
 test("a pattern must match the whole value", () => {
   const code = validatorsAt("2030-01-01").pattern("code");
   expect([code("AB"), code("12")]).toEqual([undefined, undefined]);
-  for (const text of ["ABC", "x12", "AB\n"])
+  for (const text of ["ABC", "x12", "AB\n"]) {
     expect(code(text)).toEqual({ key: "form.pattern", params: { name: "code" } });
+  }
 });
 
 test.each(["zip", "constructor"])("the unknown pattern %s is refused when the rule is made", (name) => {

@@ -58,8 +58,9 @@ export function garageApi(provider: GarageProvider, routes: RouteTable): Routes 
       config: { name: "car" },
       schema: { tags, summary: "Change a car", params, body: ChangedCar, response: { 200: Car, "4xx": Refusal } },
       async handler({ params: { id }, body }) {
-        if ((body.id ?? id) !== id)
+        if ((body.id ?? id) !== id) {
           throw new AppError("invalid", "A car's id cannot change. Leave it out of the body.");
+        }
         return (await currentGarage(provider)).cars.update(id, body);
       },
     });

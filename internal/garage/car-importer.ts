@@ -5,7 +5,7 @@ import { type Car, checkDetails, ID_RULE, isCarId, newCarId } from "./car.ts";
 import { readRecords } from "./record-reader.ts";
 
 const BATCH_SIZE = 500;
-const MOST_PROBLEMS = 20;
+const MAX_PROBLEMS = 20;
 
 /** One import. It keeps the state of that run, so each run gets a new one. It raises no events. */
 export class CarImporter {
@@ -32,7 +32,7 @@ export class CarImporter {
           await this.#flush(); // Keeps the problems in the file's order.
           this.#problems.push(`${position}: ${error.sentence}`);
         }
-        if (this.#problems.length > MOST_PROBLEMS) break;
+        if (this.#problems.length > MAX_PROBLEMS) break;
         if (this.#batch.length < BATCH_SIZE) continue;
         await this.#flush();
         onProgress?.(this.#imported);
@@ -40,8 +40,8 @@ export class CarImporter {
       await this.#flush();
       if (this.#problems.length === 0) return this.#imported;
       const shown = this.#problems
-        .slice(0, MOST_PROBLEMS)
-        .concat(this.#problems.length > MOST_PROBLEMS ? "and more" : []);
+        .slice(0, MAX_PROBLEMS)
+        .concat(this.#problems.length > MAX_PROBLEMS ? "and more" : []);
       throw new AppError("invalid", ["Nothing was imported. Correct these and try again:", ...shown].join("\n  "));
     });
   }
@@ -62,8 +62,9 @@ export class CarImporter {
 function toCar(value: unknown): Car {
   const refusal = (sentence: string): AppError => new AppError("invalid", sentence);
   if (value === undefined) throw refusal("This is not JSON. Write one whole car on each line, or one JSON array.");
-  if (typeof value !== "object" || value === null || Array.isArray(value))
+  if (typeof value !== "object" || value === null || Array.isArray(value)) {
     throw refusal("A car must be a JSON object.");
+  }
   const { id = newCarId(), brand, color, ...others } = value as Record<string, unknown>;
   const [other] = Object.keys(others);
   if (other !== undefined) throw refusal(`The field ${quote(other)} is unknown. A car has id, brand and color.`);

@@ -1,7 +1,7 @@
 import { AppError } from "../app/errors.ts";
 
-const MOST_LINE_CHARS = 64 * 1024;
-const MOST_ARRAY_CHARS = 256 * 1024 * 1024;
+const MAX_LINE_CHARS = 64 * 1024;
+const MAX_ARRAY_CHARS = 256 * 1024 * 1024;
 
 export interface FileRecord {
   /** Such as "line 3" or "record 3". */
@@ -18,7 +18,7 @@ export async function* readRecords(bytes: AsyncIterable<Uint8Array>): AsyncGener
   for await (const text of decode(bytes)) {
     rest += text;
     isArray ??= /\S/.test(text) ? rest.trimStart().startsWith("[") : undefined;
-    if (rest.length > MOST_ARRAY_CHARS) throw refusal("The JSON array is larger than 256 MiB. Use JSON Lines.");
+    if (rest.length > MAX_ARRAY_CHARS) throw refusal("The JSON array is larger than 256 MiB. Use JSON Lines.");
     if (isArray) continue;
     // A final CR is held back, as it may be the first half of a CRLF.
     const lines = rest.split(/\r\n|\n|\r(?!$)/);
@@ -41,7 +41,7 @@ function parseLine(line: string, number: number): FileRecord {
 }
 
 function checkLength(line: string, number: number): void {
-  if (line.length > MOST_LINE_CHARS) throw refusal(`Line ${number} is longer than 64 KiB. Put one car on each line.`);
+  if (line.length > MAX_LINE_CHARS) throw refusal(`Line ${number} is longer than 64 KiB. Put one car on each line.`);
 }
 
 function* parseArray(text: string): Generator<FileRecord> {

@@ -1,5 +1,5 @@
-import { type AnySchema, ConfigError, readConfigInto, type Schema } from "../config/index.ts";
-import { type Sources, type SourcesInput, toSources } from "../config/index.ts";
+import type { AnySchema, Schema, Sources, SourcesInput } from "../config/index.ts";
+import { ConfigError, readConfigInto, toSources } from "../config/index.ts";
 import { BaseProvider } from "./base-provider.ts";
 
 export type ConfigGetter = (name: never) => unknown;

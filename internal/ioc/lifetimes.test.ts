@@ -175,10 +175,11 @@ describe.each(cases)("$lifetime, async: $isAsync", ({ lifetime, isAsync }) => {
       await getHelper(); // Both are warm by now.
       const outcome = await (async () => getKeeper())().catch((error) => error.message);
       if (lifetime === "ephemeral" || lifetime === "scoped") expect(outcome).toBe("user");
-      else
+      else {
         expect(outcome).toContain(
           `The scoped getUser would be kept for ever by the ${lifetime} ${label("getKeeper")}.`,
         );
+      }
     });
   });
 

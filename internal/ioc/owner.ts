@@ -13,7 +13,7 @@ export interface Users {
 }
 
 export const CLOSE_TIMEOUT_MS = 10_000;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** Disposables that have an owner. A getter that only passes one on, as an alias does, must not close it. */
 const claimed = new WeakSet<object>();
@@ -42,7 +42,7 @@ export class Closing {
   readonly #summary: string[] = [];
 
   constructor(private readonly timeoutMs: number) {
-    this.#deadline = performance.now() + Math.min(timeoutMs, LONGEST_TIMER_MS);
+    this.#deadline = performance.now() + Math.min(timeoutMs, MAX_TIMER_MS);
   }
 
   /** Past the deadline a step still gets a moment, so that one hang does not leave all the rest open. */

@@ -29,6 +29,7 @@ test("the description's own page cannot be given another path", async () => {
 
 test("the built program brings the browser's files", async () => {
   const { call } = await serveApp();
-  for (const path of ["/docs", "/docs/static/swagger-ui-bundle.js"])
+  for (const path of ["/docs", "/docs/static/swagger-ui-bundle.js"]) {
     expect((await call(`GET ${path}`, anonymous)).status).toBe(200);
+  }
 });

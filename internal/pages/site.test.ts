@@ -116,6 +116,7 @@ test("static files have ETags and no dotfiles, and a fallback leaves the excepte
   const headers = { "if-none-match": file.headers.get("etag")!, "cache-control": "max-age=0" };
   expect((await call("GET /spa/main.js", { headers })).status).toBe(304);
   for (const path of ["", "deep/link", "apis"]) expect((await call(`GET /spa/${path}`)).body).toBe("shell");
-  for (const path of [".secret", "api", "api/x", "..%2Fabove.txt"])
+  for (const path of [".secret", "api", "api/x", "..%2Fabove.txt"]) {
     expect([403, 404]).toContain((await call(`GET /spa/${path}`)).status);
+  }
 });

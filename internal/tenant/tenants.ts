@@ -22,8 +22,9 @@ export class Tenants {
       const { hosts = [], pathPrefix } = areaOf(name);
       for (const address of pathPrefix === undefined ? hosts : [...hosts, pathPrefix]) {
         const owner = this.#byAddress.get(address) ?? name;
-        if (owner !== name)
+        if (owner !== name) {
           throw invalidSetting("TENANTS", `${owner} and ${name} both claim ${address}; give it to one`);
+        }
         this.#byAddress.set(address, name);
       }
     }

@@ -17,8 +17,9 @@ async function startCollector() {
   const server = createServer(async (request, response) => {
     const { resourceSpans } = (await json(request)) as { resourceSpans: { scopeSpans: { spans: Span[] }[] }[] };
     const isExpected = request.url === "/v1/traces" && request.headers.authorization === "Basic a=";
-    if (isExpected)
+    if (isExpected) {
       spans.push(...resourceSpans.flatMap(({ scopeSpans }) => scopeSpans.flatMap((scope) => scope.spans)));
+    }
     response.end("{}");
   });
   await once(server.listen(0, "127.0.0.1"), "listening");

@@ -85,8 +85,9 @@ function createApp(config: WebServerConfig, { logger, tenants }: WebServerParts)
     },
   });
   app.addHook("onRoute", ({ url }) => {
-    if (tenants.prefixOf(url))
+    if (tenants.prefixOf(url)) {
       throw invalidSetting("TENANTS", `a tenant's path prefix hides the route ${url}; change it`);
+    }
   });
   app.setValidatorCompiler(compileValidator);
   const parseJson = app.getDefaultJsonParser("error", "error");

@@ -36,8 +36,9 @@ export function scanYaml(content: string, file: string, layer: Layer, upper: Sou
     if (!value) throw new Error("an alias has no anchor before it; if the * starts text, put that in quotes");
     if (isAlias(node) || isScalar(node)) size += value.json.length;
     if (size > MAX_EXPANDED_SIZE) throw new Error("its aliases and references expand to more than 2 MiB");
-    if (node.tag && node.tag !== "tag:yaml.org,2002:str")
+    if (node.tag && node.tag !== "tag:yaml.org,2002:str") {
       value = { ...value, problem: "tags are not read; if the ! starts text, put that in quotes" };
+    }
     if (node.anchor) anchors.set(node.anchor, value);
     return value;
   }
@@ -86,8 +87,9 @@ function remedyAt(text: string, offset: number): string {
 
 function scalar(node: Scalar.Parsed, upper: Sources): Value {
   const isPlain = node.type === "PLAIN" && !node.tag;
-  if (node.anchor && !node.source)
+  if (node.anchor && !node.source) {
     return { text: "", json: "null", problem: "if the & starts text, put that in quotes" };
+  }
   if (isPlain && /^(~|null|Null|NULL|)$/.test(node.source)) return { text: "", json: "null" };
   try {
     if (node.type === "QUOTE_DOUBLE" && /^[a-z]:\p{Cc}/iu.test(node.source)) {
