@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { runApp } from "../../test/built-app.ts";
 import { readConfigInto } from "../config/index.ts";
 import { CacheRig, HeldLoader, tagged } from "./cache.testing.ts";
 import { CacheConfig, cacheSchema } from "./config.ts";
@@ -91,5 +92,17 @@ test("JsonCache hands out copies, keeps null and refuses undefined", async () =>
 });
 
 test.each(["redis:", "redis://:secret@/0", "redis://127.0.0.1/name"])("%s is refused without being quoted", (url) =>
-  expect(openSharedRedis(read({ CACHE_URL: url }), console)).rejects.toThrow("CACHE_URL names no Redis. Write"),
+  expect(openSharedRedis({ ...read(), url }, console)).rejects.toThrow("CACHE_URL names no Redis. Write"),
 );
+
+test.each([
+  [{ CACHE_URL: "file:cache" }, "CACHE_URL names no folder"],
+  [{ CACHE_URL: "file:///%ff" }, "CACHE_URL names no folder"],
+  [{ CACHE_URL: "redis://:secret@127.0.0.1/name" }, "CACHE_URL names no Redis"],
+  [{ CACHE_PREFIX: "a*" }, 'CACHE_PREFIX "a*" is not usable'],
+])("check reports %o with the other settings", async (env, sentence) => {
+  const { code, stderr } = await runApp(["check"], { env: { ...env, WEB_PORT: "x" } });
+  expect([code, stderr]).toEqual([78, expect.stringContaining(sentence)]);
+  expect(stderr).toContain("WEB_PORT");
+  expect(stderr).not.toContain("secret");
+});
