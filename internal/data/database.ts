@@ -69,7 +69,10 @@ export class Database {
 export async function openDatabase(config: DatabaseConfig, options: DatabaseOptions): Promise<Database> {
   const scheme = config.dsn.split(":", 1)[0]!.toLowerCase().replace("postgresql", "postgres");
   const engine = await options.engines[scheme]?.(config.dsn);
-  if (engine === undefined) throw new AppError("invalid", `DB_DSN names ${scheme}, which this service does not have.`);
+  if (engine === undefined) {
+    const engines = Object.keys(options.engines).join(" or ");
+    throw new AppError("invalid", `DB_DSN names ${scheme}, which this service does not have. Use ${engines}.`);
+  }
   const { onQuery } = options;
   const pool = new Kysely({ dialect: engine.dialect, log: onQuery && ((event) => onQuery(event, engine)) });
   const database = new Database(pool, engine, options.scopes);

@@ -3,6 +3,8 @@ import { expect, test } from "vitest";
 import { tempFolder } from "../../test/built-app.ts";
 import { testProvider } from "../../test/service.ts";
 import { databaseContract } from "./contract.testing.ts";
+import { openDatabase } from "./database.ts";
+import { openSqlite } from "./sqlite.ts";
 
 const emptyDsn = () => `sqlite:///${tempFolder()}/test.db`;
 
@@ -38,4 +40,10 @@ test.each([
   ["sqlite:////no/such/folder/app.db", "Cannot open the database /no/such/folder/app.db"],
 ])("%s is refused", async (DB_DSN, message) => {
   await expect(testProvider({ DB_DSN }).provider.getDatabase()).rejects.toThrow(message);
+});
+
+test("a DSN for an engine that is not wired is refused, with the choices", async () => {
+  const { provider } = testProvider({ DB_DSN: "postgresql://127.0.0.1/app" });
+  const options = { engines: { sqlite: openSqlite }, scopes: provider, signal: new AbortController().signal };
+  await expect(openDatabase(provider.getDatabaseConfig(), options)).rejects.toThrow("does not have. Use sqlite.");
 });
