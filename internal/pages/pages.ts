@@ -47,7 +47,7 @@ export class Pages {
     const { request } = reply;
     const { t, has, language } = await this.provider.getTranslator();
     const takesForms = Boolean(request.cookies); // An error page may come outside `pageRoutes`, or before its hooks.
-    const user = this.sessions.verify(this.sessions.credentialOf(request) ?? "");
+    const user = this.sessions.userOf(request);
     const query = new URLSearchParams(/\?(.*)/.exec(request.url)?.[1]);
     if (takesForms && query.get(LANGUAGE_KEY) === language) {
       reply.setCookie(LANGUAGE_KEY, language, { ...cookieOptions(""), maxAge: YEAR_SECONDS });

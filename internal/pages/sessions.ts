@@ -42,9 +42,13 @@ export class Sessions implements Authenticator {
   }
 
   /** At another tenant's address a session counts as none, so that its owner is asked to sign in there. */
+  userOf(request: FastifyRequest): Principal | undefined {
+    const principal = this.verify(cookieOf(request));
+    return this.admits(request, principal) ? principal : undefined;
+  }
+
   credentialOf(request: FastifyRequest): string | undefined {
-    const cookie = fastifyCookie.parse(request.headers.cookie ?? "")[COOKIE];
-    return cookie !== undefined && this.admits(request, this.verify(cookie)) ? cookie : undefined;
+    return this.userOf(request) && cookieOf(request);
   }
 
   verify(cookie: string): Principal | undefined {
@@ -53,6 +57,10 @@ export class Sessions implements Authenticator {
     const [name, tenant, until] = JSON.parse(value) as [string, string, number];
     return until > this.clock.now().getTime() ? { name, tenant, expiresAt: new Date(until) } : undefined;
   }
+}
+
+function cookieOf(request: FastifyRequest): string {
+  return fastifyCookie.parse(request.headers.cookie ?? "")[COOKIE] ?? "";
 }
 
 export function cookieOptions(pathPrefix: string): CookieSerializeOptions {
