@@ -46,8 +46,9 @@ function withTenant(
     needs: (provider) => [...databaseSettings(provider), provider.getTenantsConfig, provider.getTenantConfigFor],
     async run(provider) {
       const tenant = provider.getTenants().require(command.opts<{ tenant?: string }>().tenant);
+      const { garageMigrations } = await import("../../internal/garage/migrations.ts");
       const applied = await (await provider.getAMigrator()).migrate();
-      await work(provider, tenant, applied.includes("garage-001-cars"));
+      await work(provider, tenant, applied.includes(garageMigrations[0]!.name));
     },
   });
 }
