@@ -92,7 +92,9 @@ test("JsonCache hands out copies, keeps null and refuses undefined", async () =>
 });
 
 test.each(["redis:", "redis://:secret@/0", "redis://127.0.0.1/name"])("%s is refused without being quoted", (url) =>
-  expect(openSharedRedis({ ...read(), url }, console)).rejects.toThrow("CACHE_URL names no Redis. Write"),
+  expect(openSharedRedis(Object.assign({}, read(), { url }), console)).rejects.toThrow(
+    "CACHE_URL names no Redis. Write",
+  ),
 );
 
 test.each([
