@@ -4,7 +4,7 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSyn
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { inject, onTestFinished, vi } from "vitest";
-import { API_KEY, client } from "./service.ts";
+import { API_KEY, client, OWN_SETTINGS } from "./service.ts";
 
 /** A folder with these files, which is removed when the test ends. */
 export function tempFolder(files: Record<string, string | Uint8Array> = {}) {
@@ -18,7 +18,7 @@ export function tempFolder(files: Record<string, string | Uint8Array> = {}) {
 }
 
 interface AppOptions {
-  /** The whole environment: nothing of the developer's reaches the program. */
+  /** With OWN_SETTINGS, the whole environment: nothing of the developer's reaches the program. */
   env?: Record<string, string | undefined>;
   cwd?: string;
   input?: string | Uint8Array;
@@ -30,7 +30,7 @@ interface AppOptions {
 /** Starts the built program, and kills it if it outlives the test. */
 export function spawnApp(args: string[], options: AppOptions = {}) {
   const { env = {}, cwd = tempFolder(), input, nodeFlags = [], program = join(inject("buildFolder"), "app") } = options;
-  const child = spawn(process.execPath, [...nodeFlags, program, ...args], { env, cwd });
+  const child = spawn(process.execPath, [...nodeFlags, program, ...args], { env: { ...OWN_SETTINGS, ...env }, cwd });
   const output = { stdout: "", stderr: "" };
   child.stdout.setEncoding("utf8").on("data", (text) => (output.stdout += text));
   child.stderr.setEncoding("utf8").on("data", (text) => (output.stderr += text));

@@ -6,11 +6,14 @@ export const API_KEY = "key-for-the-tests";
 
 type Settings = Record<string, string | undefined>;
 
+/** Every test gets these. When you add a required setting, give it a value here. */
+export const OWN_SETTINGS: Settings = {};
+
 /** The real provider on a database in memory. It reads no .env, and closes when the test ends. */
 export function testProvider(settings: Settings = {}) {
   const logs: Record<string, unknown>[] = [];
   const provider = new ServiceProvider(
-    { API_KEY, DB_DSN: "sqlite::memory:", WEB_HOST: "127.0.0.1", WEB_PORT: "0", ...settings },
+    { API_KEY, DB_DSN: "sqlite::memory:", WEB_HOST: "127.0.0.1", WEB_PORT: "0", ...OWN_SETTINGS, ...settings },
     { write: (line) => logs.push(JSON.parse(line)) },
   );
   onTestFinished(() => provider.close());

@@ -1,13 +1,11 @@
 import { expect, test } from "vitest";
+import { OWN_SETTINGS } from "../../test/service.ts";
 import { toSources } from "../config/index.ts";
 import { checkWiring } from "./check.ts";
 import { ServiceProvider } from "./provider.ts";
 
-/** Give any required setting here that has no `standIn`. */
-const required = {};
-
 test("every getter of this service can be built", async () => {
-  await using provider = new ServiceProvider(toSources(required).withStandIns());
+  await using provider = new ServiceProvider(toSources(OWN_SETTINGS).withStandIns());
   const { built, faults } = await checkWiring(provider);
   expect(faults).toEqual([]);
   expect(built).toContain("getWebServer");
