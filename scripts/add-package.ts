@@ -1,5 +1,5 @@
 // Writes internal/<name>/ with a config class, a service and a test, and wires it in the provider.
-import { execSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 
 const PROVIDER = "internal/ioc/provider.ts";
@@ -11,7 +11,7 @@ const KEY = `${name.replaceAll("-", "_").toUpperCase()}_LABEL`;
 const provider = readFileSync(PROVIDER, "utf8");
 
 if (!/^[a-z][a-z0-9]*(-[a-z0-9]+)*$/.test(name)) {
-  refuse("Give a name of lower-case letters, digits and dashes: make add NAME=invoice");
+  refuse("Give a name of lower-case letters, digits and dashes that starts with a letter: make add NAME=invoice");
 }
 if (existsSync(`internal/${name}`) || new RegExp(`\\b(get)?${Name}(Config|Service)\\b`).test(provider)) {
   refuse(`The name ${name} is taken, by a folder in internal/ or in ${PROVIDER}. Choose another.`);
@@ -70,8 +70,12 @@ const wired = places.reduceRight((text, [at = 0, addition]) => text.slice(0, at)
 mkdirSync(`internal/${name}`);
 for (const [file, text] of Object.entries(files)) writeFileSync(`internal/${name}/${file}`, text);
 writeFileSync(PROVIDER, wired);
-execSync(`oxfmt internal/${name} ${PROVIDER} && npm run -s docs`);
 console.log(`Wrote internal/${name}/, and wired get${Name}Service in ${PROVIDER}.`);
+const finish = `oxfmt internal/${name} ${PROVIDER} && npm run -s docs`;
+if (spawnSync(finish, { shell: true, stdio: ["ignore", "ignore", "inherit"] }).status !== 0) {
+  console.error("Mend that, and finish with `make format docs`.");
+  process.exitCode = 1;
+}
 
 function refuse(sentence: string): never {
   console.error(sentence);

@@ -1,8 +1,8 @@
 // Writes what is generated from the code: .env.example, the settings page, and the snippets and graphs in the docs.
 // With --check it writes nothing, and fails if any of them is stale.
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { checkWiring } from "../internal/ioc/check.ts";
 import { toSources } from "../internal/config/index.ts";
+import { checkWiring } from "../internal/ioc/check.ts";
 import { graphFormats, graphOf, reachableFrom } from "../internal/ioc/graph.ts";
 import { ServiceProvider } from "../internal/ioc/provider.ts";
 import { dotenvExample, settingsPage } from "./settings-docs.ts";
@@ -21,8 +21,15 @@ const files = new Map([
 ]);
 for (const path of ["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)]) {
   if (!path.endsWith(".md") || files.has(path)) continue;
-  const fill = (_block: string, head: string, kind: string, source: string): string =>
-    `${head}${kind === "graph" ? graphFormats.mermaid(reachableFrom(graph, source)) : snippet(source)}\n\`\`\``;
+  const fill = (block: string, head: string, kind: string, source: string): string => {
+    try {
+      return `${head}${kind === "graph" ? drawFrom(source) : snippet(source)}\n\`\`\``;
+    } catch (error) {
+      console.error(`${path}: ${(error as Error).message}. Correct or delete its "${kind}:" comment.`);
+      process.exitCode = 1;
+      return block;
+    }
+  };
   files.set(path, readFileSync(path, "utf8").replaceAll(GENERATED_BLOCK, fill));
 }
 
@@ -32,4 +39,10 @@ for (const [path, text] of files) {
     console.error(`${path} is stale. Run \`make docs\`.`);
     process.exitCode = 1;
   } else writeFileSync(path, text);
+}
+
+function drawFrom(getter: string): string {
+  const nodes = reachableFrom(graph, getter);
+  if (nodes.length === 0) throw new Error(`there is no getter ${getter}`);
+  return graphFormats.mermaid(nodes);
 }

@@ -13,7 +13,7 @@ export function snippet(source: string): string {
     .split(",")
     .map((name) => {
       const part = region(lines, name) ?? declaration(lines, name);
-      if (part === undefined) throw new Error(`${path} has no region or declaration ${name}. Correct the snippet.`);
+      if (part === undefined) throw new Error(`${path} has no region or declaration ${name}`);
       return part.map((line) => line.slice(indentOf(part[0]!))).join("\n");
     })
     .reduce(

@@ -2,20 +2,28 @@ import { once } from "node:events";
 import { type AddressInfo, connect } from "node:net";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { AppError } from "../../internal/app/errors.ts";
+import type { ServiceProvider } from "../../internal/ioc/provider.ts";
+import { baseRoutes } from "../../internal/web/base-routes.ts";
 import type { Routes } from "../../internal/web/server.ts";
 import { API_KEY, client, startService } from "../../test/service.ts";
 import * as examples from "./web.ts";
 
 const anonymous = { headers: { "x-api-key": undefined } };
 
+/** Leaves out the service's own routes, whose paths an example may share. */
+function prepare(provider: ServiceProvider) {
+  provider.override("getRoutes", async () => [baseRoutes(await provider.getHealth(), provider)]);
+}
+
 function serve(routes: Routes, settings = {}) {
-  return startService({ routes: () => routes, settings });
+  return startService({ routes: () => routes, settings, prepare });
 }
 
 function serveChapters(settings = {}) {
   return startService({
     routes: (provider) => async (app) => app.register(examples.chapterRoutes(await provider.getRouteTable())),
     settings,
+    prepare,
   });
 }
 
@@ -185,7 +193,7 @@ describe("validation and errors", () => {
 
 describe("the request's scope and its guards", () => {
   test("a handler sees its own request, whose id is kept only when it is plain", async () => {
-    const { call, provider } = await startService({ routes: examples.receiptRoutes });
+    const { call, provider } = await startService({ routes: examples.receiptRoutes, prepare });
     const post = (id: string) => call("POST /receipts", { json: {}, headers: { "x-request-id": id } });
     const [plain, odd] = await Promise.all([post("order-1"), post("not plain")]);
     expect(plain.body).toEqual({ id: "order-1", username: "api-key" });
