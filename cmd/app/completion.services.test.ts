@@ -13,6 +13,7 @@ test.each(["bash", "zsh"] as const)("%s completes commands, flags and choices", 
   const env = { PATH: process.env.PATH, HOME: tempFolder() };
   const complete = (LINE: string) =>
     execFileSync(shell, ["-c", `${script}\n${ASK[shell]}; true`], { env: { ...env, LINE }, encoding: "utf8" }).trim();
+  expect(complete("app ").split(" ")).not.toContain("init");
   expect(complete("app mi")).toContain("migrate");
   expect(complete("app --dotenv x migrate ")).toBe("status");
   expect(complete("app serve --no")).toContain("--no-migrate");

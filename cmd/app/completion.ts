@@ -26,7 +26,7 @@ function completionScript(program: Command): string {
   const next = commands.map(([path, command]) => {
     const flags = [...new Set([...command.options, ...program.options])].map((option) => option.long);
     const words = [
-      ...command.commands.map((sub) => sub.name()),
+      ...subcommandsOf(command).map((sub) => sub.name()),
       ...command.registeredArguments.flatMap((a) => a.argChoices ?? []),
     ];
     return `"${path}":*) words="${words.join(" ")}"; [[ $word == -* ]] && words="${flags.join(" ")} --help" ;;`;
@@ -46,6 +46,12 @@ function completionScript(program: Command): string {
   COMPREPLY=($(compgen -W "$words" -- "$word"))
 }
 complete -o default -F ${name} app ${manifest.name}`;
+}
+
+/** Without the hidden ones, and without the `help` that commander adds. */
+function subcommandsOf(command: Command): Command[] {
+  const visible = command.createHelp().visibleCommands(command);
+  return command.commands.filter((sub) => visible.includes(sub));
 }
 
 function withPaths(command: Command, path: string): [path: string, command: Command][] {
