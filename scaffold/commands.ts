@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { PACKAGES } from "./packages.ts";
 
 interface Choices {
-  readonly with?: string;
+  readonly with?: readonly string[];
   readonly all?: boolean;
 }
 
@@ -35,9 +35,10 @@ export function addStarterCommands(program: Command): void {
     .action(async (folder: string) => {
       const { updateCore } = await import("./update-core.ts");
       const changes = updateCore(resolve(folder), (await import("./template.ts")).loadTemplate());
-      console.log(changes.map(({ outcome, path }) => `${outcome}: ${path}`).join("\n") || "The core is up to date.");
+      for (const { outcome, path, cause } of changes) console.log(`${outcome}: ${path}${cause ? ` (${cause})` : ""}`);
+      if (changes.length === 0) console.log("The core is up to date.");
       if (changes.every(({ outcome }) => outcome !== "conflict")) return;
-      console.error("Resolve the conflicts between their <<<<<<< and >>>>>>> lines.");
+      console.error("Resolve the conflicts between their <<<<<<< and >>>>>>> lines, or back out with `git stash -u`.");
       process.exitCode = 1;
     });
 }
@@ -45,11 +46,21 @@ export function addStarterCommands(program: Command): void {
 function withChoices(command: Command): Command {
   const list = Object.entries(PACKAGES).map(([name, { summary }]) => `  ${name.padEnd(12)}${summary}`);
   return command
-    .option("--with <packages>", "the optional packages to keep, separated by commas")
+    .hook("preAction", surviveInterrupts)
+    .option("--with <packages>", "the optional packages to keep, separated by commas; may be repeated", collectNames)
     .option("--all", "keep every package")
     .addHelpText("after", ["\nPackages:", ...list].join("\n"));
 }
 
-function packagesOf(choices: Choices): string[] {
-  return choices.all || choices.with === "all" ? Object.keys(PACKAGES) : (choices.with?.match(/[^,\s]+/g) ?? []);
+/** Ctrl-C then ends only the npm that is running, and that failure takes the half-made project away. */
+function surviveInterrupts(): void {
+  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {});
+}
+
+function collectNames(list: string, earlier: readonly string[] | undefined): string[] {
+  return [...(earlier ?? []), ...(list.match(/[^,\s]+/g) ?? [])];
+}
+
+function packagesOf({ with: names = [], all }: Choices): string[] {
+  return (all ? ["all"] : names).flatMap((name) => (name === "all" ? Object.keys(PACKAGES) : name));
 }

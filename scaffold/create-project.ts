@@ -1,12 +1,12 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmdirSync, rmSync } from "node:fs";
-import { statSync, writeFileSync } from "node:fs";
+import { chmodSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { AppError, quote } from "../internal/app/errors.ts";
 import { withNeeds } from "./packages.ts";
 import { shapeProject } from "./shape-project.ts";
 import { readCheckout, STARTER_ONLY, type Template } from "./template.ts";
-import { recordCore } from "./update-core.ts";
+import { coreAsCloned, recordCore } from "./update-core.ts";
 import { requireCommitted, writeFile } from "./work-tree.ts";
 
 export interface Wish {
@@ -14,12 +14,12 @@ export interface Wish {
   readonly packages: readonly string[];
 }
 
-/** Makes a project in a folder that is empty or does not exist. */
+/** Makes a project in a folder that does not exist, or is empty but for a git repository. */
 export function createProject(folder: string, template: Template, wish: Wish): void {
-  if (existsSync(folder) && (!statSync(folder).isDirectory() || readdirSync(folder).length > 0)) {
+  if (existsSync(folder) && (!statSync(folder).isDirectory() || readdirSync(folder).some((name) => name !== ".git"))) {
     throw new AppError("invalid", `${folder} is not an empty folder. Choose a new or an empty one.`);
   }
-  stage(folder, template, wish, () => {});
+  stage(folder, template, template, wish, () => {});
 }
 
 /** Turns the clone in `folder` into the project. Files that are not the starter's stay. */
@@ -28,9 +28,10 @@ export function convertClone(folder: string, wish: Wish): void {
     throw new AppError("invalid", "This is no clone of the starter. Use `new`.");
   }
   if (!requireCommitted(folder, ["."])) throw new AppError("invalid", "This is no git work tree. Commit it first.");
-  const template = readCheckout(folder);
-  stage(folder, template, wish, () => {
-    for (const path of [...template.files.keys(), ...STARTER_ONLY, "build", "node_modules"]) {
+  const { origin, files } = readCheckout(folder);
+  const ancestor = coreAsCloned(folder) ?? { origin, files };
+  stage(folder, { origin: ancestor.origin, files }, ancestor, wish, () => {
+    for (const path of [...files.keys(), ...STARTER_ONLY, "build", "node_modules"]) {
       rmSync(join(folder, path), { recursive: true, force: true });
       for (let parent = dirname(path); isEmptyFolder(join(folder, parent)); parent = dirname(parent)) {
         rmdirSync(join(folder, parent));
@@ -43,11 +44,18 @@ export function convertClone(folder: string, wish: Wish): void {
 }
 
 /** Finishes the project aside, and only then makes room and moves it in: a failure leaves `folder` as it was. */
-function stage(folder: string, template: Template, { name, packages }: Wish, makeRoom: () => void): void {
+function stage(
+  folder: string,
+  template: Template,
+  ancestor: Template,
+  { name, packages }: Wish,
+  makeRoom: () => void,
+): void {
   if (!/^[a-z][a-z0-9]*(-[a-z0-9]+)*$/.test(name) || name.length > 40) {
     throw new AppError(
       "invalid",
-      `${quote(name)} is no usable name. Use up to 40 lower-case letters, digits and dashes.`,
+      `${quote(name)} is no usable name. Start with a letter, and use up to 40 lower-case letters, digits and dashes, ` +
+        "as in `handwired new FOLDER --name billing` or `make init NAME=billing`.",
     );
   }
   const { chosen, reasons } = withNeeds(packages);
@@ -57,8 +65,11 @@ function stage(folder: string, template: Template, { name, packages }: Wish, mak
   let created = mkdirSync(folder, { recursive: true });
   const staging = mkdtempSync(join(folder, "staging-"));
   try {
-    for (const [path, text] of files) writeFile(join(staging, path), text);
-    recordCore(staging, template);
+    for (const [path, text] of files) {
+      writeFile(join(staging, path), text);
+      if (existsSync(join(folder, path))) chmodSync(join(staging, path), statSync(join(folder, path)).mode);
+    }
+    recordCore(staging, ancestor);
     console.error("Installing the dependencies…");
     npm(staging, "install", "--ignore-scripts", "--prefer-offline"); // It also trims the lockfile.
     for (const script of ["format", "docs", "dotenv"]) npm(staging, "run", script);

@@ -5,14 +5,21 @@ interface Package {
   readonly needs?: readonly string[];
   /** What it owns besides `internal/<name>/` and `docs/<name>.md`. A file may have several owners, and needs them all. */
   readonly files?: readonly string[];
-  /** Its lines in files that are not code. */
+  /** Its text in files that do not import it. */
   readonly lines?: Readonly<Record<string, RegExp>>;
 }
 
 /** What a new project may take or leave. Wiring, dependencies and tests go with a package, found through imports. */
 export const PACKAGES: Readonly<Record<string, Package>> = {
-  yaml: { summary: "Settings from YAML files" },
-  postgres: { summary: "PostgreSQL as the database", files: ["compose.yml"] },
+  yaml: {
+    summary: "Settings from YAML files",
+    lines: { ".gitignore": /^config\/.*\n/gm, ".dockerignore": /^config\/.*\n/gm },
+  },
+  postgres: {
+    summary: "PostgreSQL as the database",
+    files: ["compose.yml"],
+    lines: { "internal/data/config.ts": /, "postgres(ql)?"/g },
+  },
   metrics: { summary: "Prometheus metrics and health details", lines: { Dockerfile: /^.*SYSTEM_.*\n/gm } },
   tracing: { summary: "OpenTelemetry traces" },
   openapi: { summary: "The API's description, and a browser for it" },
@@ -39,7 +46,8 @@ export function withNeeds(asked: readonly string[]): { chosen: Set<string>; reas
     if (!Object.hasOwn(PACKAGES, name)) {
       throw new AppError(
         "invalid",
-        `There is no package ${quote(name)}. Choose from ${Object.keys(PACKAGES).join(", ")}.`,
+        `There is no package ${quote(name)}. Choose from ${Object.keys(PACKAGES).join(", ")}. ` +
+          "Every project has config, ioc, app, data, web, request and tenant.",
       );
     }
     const added = PACKAGES[name]!.needs?.filter((needed) => !chosen.has(needed)) ?? [];

@@ -32,7 +32,7 @@ export function shapeProject(template: Template, name: string, chosen: ReadonlyS
     const used = targetsOf(importsByFile(files));
     return [...targetsOf(imports)].filter((target) => !used.has(target));
   };
-  for (const path of unused()) if (/^(test|internal\/app)\/|\.testing\.ts$/.test(path)) files.delete(path);
+  for (const path of unused()) if (/^test\/|\.testing\.ts$/.test(path)) files.delete(path);
   const manifest = shapeManifest(files.get("package.json")!, name, unused());
 
   const cuts = [STARTER_MENTIONS, ...leftOut.map((each) => PACKAGES[each]!.lines ?? {})].flatMap(

@@ -1,15 +1,24 @@
-import { spawnSync } from "node:child_process";
+import { isUtf8 } from "node:buffer";
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { gunzipSync, gzipSync } from "node:zlib";
 import manifest from "../package.json" with { type: "json" };
+import { git } from "./work-tree.ts";
 
 /** Text by path, with forward slashes. */
 export type Files = Map<string, string>;
 
+export interface Origin {
+  readonly name: string;
+  readonly version: string;
+  readonly commit: string | undefined;
+  /** When that commit was made. It orders two commits of one version. */
+  readonly date?: string | undefined;
+}
+
 export interface Template {
-  readonly origin: { readonly name: string; readonly version: string; readonly commit: string | undefined };
+  readonly origin: Origin;
   readonly files: Files;
 }
 
@@ -44,6 +53,7 @@ export function readPacked(path: string): Template {
   return { origin, files: new Map(files) };
 }
 
+/** Takes text only, so `init` leaves a picture or a database where it is. */
 export function readCheckout(root: string): Template {
   const below = (path: string): string[] => {
     const stats = STARTER_ONLY.includes(path) ? undefined : statSync(join(root, path), { throwIfNoEntry: false });
@@ -51,12 +61,16 @@ export function readCheckout(root: string): Template {
     const names = readdirSync(join(root, path)).filter((name) => !name.startsWith("."));
     return names.sort().flatMap((name) => below(`${path}/${name}`));
   };
-  const commit = spawnSync("git", ["rev-parse", "--verify", "-q", "HEAD"], {
-    cwd: root,
-    encoding: "utf8",
-  }).stdout?.trim();
-  return {
-    origin: { name: manifest.name, version: manifest.version, commit: commit || undefined },
-    files: new Map(SHARED.flatMap(below).map((path) => [path, readFileSync(join(root, path), "utf8")])),
-  };
+  const files: Files = new Map();
+  for (const path of SHARED.flatMap(below)) {
+    const bytes = readFileSync(join(root, path));
+    if (isUtf8(bytes)) files.set(path, bytes.toString());
+  }
+  return { origin: originAt(root, "HEAD"), files };
+}
+
+export function originAt(root: string, revision: string): Origin {
+  const [commit, date] =
+    git(root, "log", "-1", "--no-show-signature", "--format=%H %cI", revision, "--")?.trim().split(" ") ?? [];
+  return { name: manifest.name, version: manifest.version, commit, date };
 }

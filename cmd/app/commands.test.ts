@@ -47,13 +47,14 @@ test("all config problems come in one report, with no stack", async () => {
 
 test("config explains each value, shows no secret and opens no database", async () => {
   const cwd = tempFolder({ "my.env": `WEB_PORT=8193\nAPP_MESSAGE=file\nAPI_KEY=${API_KEY}\n` });
-  const env = { DB_DSN: "postgres://app:sesame@127.0.0.1:1/app", APP_MESSAGE: "environment" };
+  const env = { DB_DSN, APP_MESSAGE: "environment" };
   const args = ["config", "--dotenv", "my.env", "--set", "APP_MESSAGE=flag"];
   const [text, json] = await Promise.all([runApp(args, { cwd, env }), runApp([...args, "--json"], { cwd, env })]);
   expect(JSON.parse(json.stdout).WEB_PORT).toEqual({ value: 8193, source: "my.env:1" });
   expect(text.stdout).toMatch(/APP_MESSAGE +"flag" +--set, which hides environment, my.env:2\n[^]*Files read: my.env/);
   expect([text.code, json.code]).toEqual([0, 0]);
-  expect(text.stdout + json.stdout).not.toMatch(new RegExp(`sesame|${API_KEY}`));
+  expect(text.stdout + json.stdout).not.toContain(API_KEY);
+  expect(readdirSync(cwd)).toEqual(["my.env"]);
 });
 
 test("check and graph touch no real data", async () => {

@@ -43,7 +43,8 @@ test.each([
 });
 
 test("a DSN for an engine that is not wired is refused, with the choices", async () => {
-  const { provider } = testProvider({ DB_DSN: "postgresql://127.0.0.1/app" });
+  const { provider } = testProvider();
+  const config = { dsn: "mysql://127.0.0.1/app", retryMs: 0 };
   const options = { engines: { sqlite: openSqlite }, scopes: provider, signal: new AbortController().signal };
-  await expect(openDatabase(provider.getDatabaseConfig(), options)).rejects.toThrow("does not have. Use sqlite.");
+  await expect(openDatabase(config, options)).rejects.toThrow("does not have. Use sqlite.");
 });
