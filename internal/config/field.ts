@@ -66,7 +66,8 @@ function formatPrimitive(value: unknown): string | undefined {
   return typeof value === "object" || typeof value === "function" ? undefined : String(value as string);
 }
 
-function describeRange({ min, max }: Amounts, unit = ""): string {
+function describeRange({ min, max }: Amounts, noun?: string): string {
+  const unit = noun === undefined ? "" : ` ${noun}${(max ?? min) === 1 ? "" : "s"}`;
   if (min === undefined) return max === undefined ? "" : ` of at most ${max}${unit}`;
   return max === undefined ? ` of at least ${min}${unit}` : ` ${unit ? "of" : "from"} ${min} to ${max}${unit}`;
 }
@@ -101,7 +102,7 @@ function address(type: "url" | "dsn", parse: typeof parsers.parseUrl, { protocol
 export const field = {
   string: fieldType<string, Range>((range) => ({
     type: "text",
-    expected: `text${describeRange(range, " characters")}`,
+    expected: `text${describeRange(range, "character")}`,
     parse: (text) => (within(text.length, range) ? text : undefined),
   })),
   integer: fieldType<number, Range>((range) => numeric("an integer", parsers.parseInteger, range)),
@@ -134,7 +135,7 @@ export const field = {
     const { item = (text: string) => text as T } = options;
     const kind: Kind<readonly T[]> = {
       type: "list",
-      expected: `a comma-separated list${describeRange(options, " items")}`,
+      expected: `a comma-separated list${describeRange(options, "item")}`,
       parse(text, items) {
         if (!items && /^\[(?![\da-f]*:).*\]$/is.test(text)) throw new Refusal("write the list as a,b without brackets");
         const texts = items ?? text.split(",").flatMap((part) => part.trim() || []);

@@ -2,7 +2,7 @@ import type { CurrentTenantProvider } from "../tenant/tenant-service.ts";
 import type { Health } from "./health.ts";
 import type { Routes } from "./server.ts";
 
-/** The probes, and a plain home page unless an earlier package has brought one. */
+/** The probes, and a plain home page unless routes earlier in the list have one. */
 export function baseRoutes(health: Health, tenants: CurrentTenantProvider): Routes {
   return async (app) => {
     const probe = { config: { access: "public", isProbe: true } } as const;

@@ -40,7 +40,7 @@ export function guardRoutes(
   const admit = async (request: FastifyRequest, reply: FastifyReply): Promise<void> => {
     const info = provider.getRequestInfo();
     info.pathPrefix = tenants.prefixOf(request.originalUrl);
-    info.tenant = tenants.at(request)[0]; // For the page that may refuse it.
+    info.tenant = tenants.at(request)[0]; // So that a refusal, too, has its tenant.
     const { config } = request.routeOptions;
     if (!config.isProbe) await app.limitRequests(request, reply);
     const access = request.is404 ? "public" : accessOf(config);

@@ -8,7 +8,7 @@ import type { WebServerConfig } from "./config.ts";
 /** Counts a request against its address, and refuses it when that address is over the limit. */
 type Limit = (request: FastifyRequest, reply: FastifyReply) => Promise<void>;
 
-/** An ioredis client, if there is one, and the prefix for our keys. While Redis is away, nothing is limited. */
+/** Lets replicas share one count: an ioredis client, if any, and a prefix for keys. While it fails, nothing is limited. */
 export interface SharedCounts {
   readonly redis: unknown;
   readonly nameSpace: string;
@@ -23,7 +23,7 @@ declare module "fastify" {
 
 /** Adds security headers, CORS when configured, and the rate limits, which replicas share when there is a `store`. */
 export async function protect(app: FastifyInstance, config: WebServerConfig, store?: SharedCounts): Promise<void> {
-  // Upgrading requests would break the pages wherever they are served over plain HTTP.
+  // Upgrading requests would break any page that is served over plain HTTP.
   await app.register(helmet, { contentSecurityPolicy: { directives: { upgradeInsecureRequests: null } } });
   if (config.corsOrigins !== undefined) {
     await app.register(cors, {

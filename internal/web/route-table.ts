@@ -8,7 +8,7 @@ export interface NamedRoutes {
   home: {};
 }
 
-/** "api" takes the API key or a token, and "session" a signed-in browser. */
+/** Which authenticators open a route: "api" is for programs, with the API key among them, and "session" for browsers. */
 export type Access = "public" | "api" | "session";
 
 declare module "fastify" {
