@@ -7,10 +7,11 @@ import { shell, starterClone } from "./shell.testing.ts";
 test.each([
   ["the tarball", 'cd "$STARTER"; npm ci --ignore-scripts; npm pack; cd -; npm install "$STARTER"/*.tgz'],
   ["a git URL", 'npm install "git+file://$STARTER"'],
-])("installed from %s, it serves and makes complete projects", async (_, install) => {
+  ["a git URL, globally", 'npm pack "git+file://$STARTER"; npm install --global --prefix . ./handwired-*.tgz', "bin"],
+])("installed from %s, it serves and makes complete projects", async (_, install, bin = "node_modules/.bin") => {
   const home = tempFolder({ "package.json": "{}" });
   await shell(home, `${install}; rm -rf "$STARTER"`, { STARTER: await starterClone() });
-  const program = join(home, "node_modules/.bin/handwired");
+  const program = join(home, bin, "handwired");
 
   const { call } = await serveApp({ program });
   expect((await call("POST /cars", { json: { brand: "audi", color: "red" } })).status).toBe(201);
