@@ -22,7 +22,7 @@ ${pages.map(([path, text]) => `- [${/^# (.*)/.exec(text)?.[1]}](${path})`).join(
 ## Updating the core
 
 This project began as a copy of Handwired, at the version that \`starter\` in package.json names. To merge later fixes
-into \`internal/config\` and \`internal/ioc\`, install a later Handwired and run \`handwired update\` here. Keep
-\`.starter-core.json.gz\` in git: it is the common ancestor for that merge.
+into \`internal/config\` and \`internal/ioc\`, install a later Handwired and run \`handwired update\` here, and
+then \`make docs check test\`. Keep \`.starter-core.json.gz\` in git: it is the common ancestor for that merge.
 `;
 }
