@@ -25,8 +25,8 @@ export function merge({ project, ancestor, starter }: Sides): Merge | undefined 
   return project?.includes("\r\n") ? { ...result, text: result.text?.replaceAll("\n", "\r\n") } : result;
 }
 
-export function hasConflictMarkers(text: string | undefined): boolean {
-  return /^<{7} project\r?$/m.test(text ?? "");
+export function hasConflictMarkers(text: string): boolean {
+  return /^<{7} project\r?$/m.test(text);
 }
 
 function mergeLines(sides: Sides): Merge {

@@ -39,10 +39,8 @@ export function updateCore(folder: string, template: Template): Change[] {
   }
   const ancestor = readPacked(join(folder, ANCESTOR));
   const [before, after] = [coreOf(ancestor.files), coreOf(template.files)];
-  const read = (path: string): string | undefined =>
-    existsSync(join(folder, path)) ? readFileSync(join(folder, path), "utf8") : undefined;
-  const unresolved = [...coreOf(readCheckout(folder).files).keys()].filter((path) => hasConflictMarkers(read(path)));
-  if (unresolved.length > 0) return unresolved.map((path) => ({ path, outcome: "conflict" }));
+  const unresolved = [...coreOf(readCheckout(folder).files)].filter(([, text]) => hasConflictMarkers(text));
+  if (unresolved.length > 0) return unresolved.map(([path]) => ({ path, outcome: "conflict" }));
 
   const paths = [...new Set([...before.keys(), ...after.keys()])].filter(
     (path) => before.get(path) !== after.get(path),
@@ -54,6 +52,8 @@ export function updateCore(folder: string, template: Template): Change[] {
   }
   if (paths.length > 0) requireCommitted(folder, paths);
 
+  const read = (path: string): string | undefined =>
+    existsSync(join(folder, path)) ? readFileSync(join(folder, path), "utf8") : undefined;
   const manifest = { ...(JSON.parse(read("package.json")!) as object), starter: template.origin };
   const results = paths.flatMap((path) => {
     const result = merge({ project: read(path), ancestor: before.get(path), starter: after.get(path) });
