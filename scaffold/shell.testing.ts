@@ -1,8 +1,7 @@
 import { exec } from "node:child_process";
 import { cpSync, existsSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { inject } from "vitest";
-import { tempFolder } from "../test/built-app.ts";
+import { builtApp, tempFolder } from "../test/built-app.ts";
 
 const GIT = {
   AUTHOR_NAME: "test",
@@ -14,7 +13,7 @@ const GIT = {
 /** Runs a script as a user's shell would, with the built program on PATH as `handwired`. */
 export async function tryShell(cwd: string, script: string, extra: Record<string, string> = {}) {
   const bin = tempFolder();
-  symlinkSync(join(inject("buildFolder"), "app"), join(bin, "handwired"));
+  symlinkSync(join(builtApp(), "app"), join(bin, "handwired"));
   // What make, npm and vitest have added for this run would mislead the ones that the script starts.
   const inherited = Object.entries(process.env).filter(([key]) => !/^(npm_|VITEST|MAKE|MFLAGS|NODE_ENV)/.test(key));
   const path = process.env.PATH!.split(":").filter((folder) => !folder.endsWith("node_modules/.bin"));

@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -10,10 +9,14 @@ declare module "vitest" {
   }
 }
 
-/** Builds outside the project, so that the tests prove that the output needs no node_modules. */
+/**
+ * Chooses the folder that `builtApp` fills on first use. It lies outside the project, so that the tests prove that the
+ * output needs no node_modules.
+ */
 export default function setup(project: TestProject) {
-  const folder = mkdtempSync(join(tmpdir(), "build-"));
-  execFileSync(process.execPath, ["--import", "tsx", "scripts/build.ts", folder], { stdio: "inherit" });
-  project.provide("buildFolder", join(folder, "build"));
-  return () => rmSync(folder, { recursive: true });
+  const scratch = mkdtempSync(join(tmpdir(), "build-"));
+  const run = join(scratch, "run");
+  project.provide("buildFolder", join(run, "build"));
+  project.onTestsRerun(() => rmSync(run, { recursive: true, force: true }));
+  return () => rmSync(scratch, { recursive: true });
 }

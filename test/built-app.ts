@@ -1,6 +1,15 @@
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { inject, onTestFinished, vi } from "vitest";
@@ -17,6 +26,24 @@ export function tempFolder(files: Record<string, string | Uint8Array> = {}) {
   return folder;
 }
 
+/** The folder of the built program. The first test that asks builds it, so a unit test never waits for a build. */
+export function builtApp() {
+  const folder = inject("buildFolder");
+  const run = dirname(folder);
+  if (existsSync(folder)) return folder;
+
+  const draft = mkdtempSync(`${run}-draft-`);
+  const { status, stderr } = spawnSync(process.execPath, ["--import", "tsx", "scripts/build.ts", draft]);
+  if (status !== 0) throw new Error(`The build failed.\n${stderr.toString()}`);
+  try {
+    renameSync(draft, run);
+  } catch (error) {
+    const isBuiltByAnotherWorker = existsSync(folder);
+    if (!isBuiltByAnotherWorker) throw error;
+  }
+  return folder;
+}
+
 interface AppOptions {
   /** With OWN_SETTINGS, the whole environment: nothing of the developer's reaches the program. */
   env?: Record<string, string | undefined>;
@@ -29,7 +56,7 @@ interface AppOptions {
 
 /** Starts the built program, and kills it if it outlives the test. */
 export function spawnApp(args: string[], options: AppOptions = {}) {
-  const { env = {}, cwd = tempFolder(), input, nodeFlags = [], program = join(inject("buildFolder"), "app") } = options;
+  const { env = {}, cwd = tempFolder(), input, nodeFlags = [], program = join(builtApp(), "app") } = options;
   const child = spawn(process.execPath, [...nodeFlags, program, ...args], { env: { ...OWN_SETTINGS, ...env }, cwd });
   const output = { stdout: "", stderr: "" };
   child.stdout.setEncoding("utf8").on("data", (text) => (output.stdout += text));
