@@ -1,29 +1,34 @@
 # Each target runs the npm script of its name, after installing what that needs.
 .DEFAULT_GOAL := help
-.PHONY: help run dev build test test-all check format docs add docker-build image clean
+SCRIPTS := dev debug build test test-watch test-all coverage check format docs add remove update list docker-build image
+.PHONY: help run clean $(SCRIPTS)
 INSTALLED := node_modules/.package-lock.json
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-14s%s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
-run: build ## Create .env if there is none, build, and serve
+run: build ## Create .env if there is none, build, and run
 	@npm run -s dotenv
 	@exec build/app serve --hint
 
-dev: ## Serve from source, and restart on each change
+dev: ## Run from source, and restart on each change
+debug: ## Run from source, with Node's inspector on port 9229
 build: ## Write build/, which runs with Node alone
 test: ## Run the tests that need no server or browser
+test-watch: ## Run them again on each change
 test-all: ## Run those that start servers or a browser, too
+coverage: ## Run the tests, and write coverage/index.html
 check: ## Check lint, format, types and generated files
 format: ## Format the code
 docs: ## Regenerate .env.example and the generated parts of the docs
+add: ## Generate or add: make add NAME=invoice, COMMAND=reindex or PACKAGE=cache
+remove: ## Remove a package: make remove PACKAGE=cache
+update: ## Merge the latest starter into this project
+list: ## List the starter's packages
 docker-build: ## Build the image, tagged from git
 image: ## Build the image, and save it as a tar file
-dev build test test-all check format docs docker-build image: $(INSTALLED)
+$(SCRIPTS): $(INSTALLED)
 	@npm run -s $@
-
-add: $(INSTALLED) ## Write and wire a new package: make add NAME=invoice
-	@npm run -s add -- "$$NAME"
 
 clean: ## Remove build/
 	@npm run -s clean
