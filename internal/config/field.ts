@@ -10,6 +10,8 @@ interface Options<T, Optional extends boolean> {
   readonly secret?: boolean;
   /** Other keys, read when the main one is unset. */
   readonly aliases?: readonly string[];
+  /** A key of last resort, such as one that an image sets: read only when the main key and its aliases are unset. */
+  readonly defaultFrom?: string;
   /** Takes a blank as the value. Otherwise a blank counts as unset. */
   readonly allowEmpty?: boolean;
   /** The text for .env.example. */

@@ -13,8 +13,8 @@ export type SourcesInput = Sources | Variables | readonly Variables[];
 export type SourceLoader = (upper: Sources) => Promise<Layer[]>;
 
 interface LoadOptions {
-  /** A file to read in place of .env. Unlike .env, it must exist. */
-  readonly dotenv?: string | undefined;
+  /** Files to read in place of .env, later ones winning. Unlike .env, they must exist. */
+  readonly dotenv?: string | readonly string[] | undefined;
   /** KEY=VALUE pairs, which win over every other source. */
   readonly set?: readonly string[] | undefined;
   readonly loaders?: readonly SourceLoader[];
@@ -43,10 +43,16 @@ function builtInSources({
   directory = process.cwd(),
   environment = process.env,
 }: LoadOptions): Sources {
-  const file = dotenv ?? ".env";
-  const { layer, text } = openLayer(directory, file, dotenv === undefined ? undefined : "--dotenv");
+  const named = [dotenv ?? []].flat();
+  const files =
+    named.length > 0 ? named.map((file) => dotenvLayer(directory, file, "--dotenv")) : [dotenvLayer(directory, ".env")];
+  return new Sources([...files, environmentLayer(environment), flagLayer(set)], directory);
+}
+
+function dotenvLayer(directory: string, file: string, namedBy?: string): Layer {
+  const { layer, text } = openLayer(directory, file, namedBy);
   if (text) scanDotenv(text, file, layer);
-  return new Sources([layer, environmentLayer(environment), flagLayer(set)], directory);
+  return layer;
 }
 
 /** Reads a file and starts its layer. A missing file is a problem only when something named it. */

@@ -109,3 +109,13 @@ test("in the environment only a clear slip gets a warning", () => {
     "WEB_PROT (environment): no such setting; did you mean WEB_PORT?",
   ]);
 });
+
+test("a key of last resort is read only when every other name is unset", () => {
+  const dsn = field.dsn("DB_DSN", { aliases: ["DATABASE_URL"], defaultFrom: "DB_DEFAULT_DSN", default: "memory:" });
+  const read = (...input: Record<string, string>[]) => readConfigInto({ dsn: "" }, { dsn }, input).dsn;
+  const image = { DB_DEFAULT_DSN: "sqlite:///image.db" };
+  expect(read({})).toBe("memory:");
+  expect(read(image)).toBe("sqlite:///image.db");
+  expect(read({ DATABASE_URL: "postgres://db/host" }, image)).toBe("postgres://db/host");
+  expect(configWarnings(toSources({ DB_DSN: "memory:", ...image }), [{ schema: { dsn } }])).toEqual([]);
+});

@@ -22,7 +22,8 @@ export function prefixed(key: string, prefix?: string): string {
 /** The names that a field is read by, the strongest first. */
 export function namesOf(field: Field<unknown>, prefix?: string): string[] {
   const names = field.aliases.length > 0 ? [field.key, ...field.aliases] : [field.key];
-  const plain = field.inherit ? names : [];
+  const lastResort = field.defaultFrom === undefined ? names : [...names, field.defaultFrom];
+  const plain = field.inherit ? lastResort : [];
   return prefix ? [...names.map((name) => prefixed(name, prefix)), ...plain] : plain;
 }
 
