@@ -12,8 +12,10 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { inject, onTestFinished, vi } from "vitest";
-import { API_KEY, client, OWN_SETTINGS } from "./service.ts";
+import { inject, onTestFinished } from "vitest";
+import { vi } from "vitest"; // #if web
+import { client, PACKAGE_SETTINGS } from "./service.ts"; // #if web
+import { OWN_SETTINGS } from "./settings.ts";
 
 /** A folder with these files, which is removed when the test ends. */
 export function tempFolder(files: Record<string, string | Uint8Array> = {}) {
@@ -74,22 +76,31 @@ export function runApp(args: string[], options?: AppOptions) {
   return spawnApp(args, options).exited;
 }
 
+// #if web
 /** Runs `serve` on a free port, and resolves once it listens. */
 export async function serveApp({ env, args = [], ...options }: AppOptions & { args?: string[] } = {}) {
-  const settings = { API_KEY, DB_DSN: "sqlite:///app.db", WEB_HOST: "127.0.0.1", WEB_PORT: "0", ...env };
+  const settings = {
+    ...PACKAGE_SETTINGS,
+    DB_DSN: "sqlite:///app.db", // #if data
+    ...env,
+  };
   const app = spawnApp(["serve", ...args], { env: settings, ...options });
-  const { url, systemUrl } = await vi.waitFor(
+  const listening = await vi.waitFor(
     () => {
       const line = /^.*"Listening".*$/m.exec(app.output.stdout)?.[0];
       if (line === undefined) throw new Error(`The service is not listening. ${app.output.stderr}`);
-      return JSON.parse(line) as { url: string; systemUrl: string };
+      return JSON.parse(line) as {
+        url: string;
+        systemUrl: string; // #if metrics
+      };
     },
     { timeout: 20_000, interval: 10 },
   );
-  return { ...app, url, systemUrl, call: client(url) };
+  return { ...app, ...listening, call: client(listening.url) };
 }
+// #endif
 
-/** The source files in the chunks that a command loads, such as "internal/web/server.ts". */
+/** The source files in the chunks that a command loads, such as "internal/app/logger.ts". */
 export async function sourcesLoadedBy(args: string[], options: AppOptions = {}) {
   const coverage = tempFolder();
   const { code } = await runApp(args, { ...options, env: { ...options.env, NODE_V8_COVERAGE: coverage } });

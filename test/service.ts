@@ -1,25 +1,46 @@
 import { onTestFinished } from "vitest";
 import { ServiceProvider } from "../internal/ioc/provider.ts";
-import type { Routes } from "../internal/web/server.ts";
+import type { Routes } from "../internal/web/server.ts"; // #if web
+import { OWN_SETTINGS } from "./settings.ts";
 
-export const API_KEY = "key-for-the-tests";
+export { OWN_SETTINGS };
+
+export const API_KEY = "key-for-the-tests"; // #if web
 
 type Settings = Record<string, string | undefined>;
 
-/** Every test gets these. When you add a required setting, give it a value here. */
-export const OWN_SETTINGS: Settings = {};
+/** What the packages need in order to run without touching anything real. */
+export const PACKAGE_SETTINGS: Settings = {
+  DB_DSN: "sqlite::memory:", // #if data
+  // #if web
+  API_KEY,
+  WEB_HOST: "127.0.0.1",
+  WEB_PORT: "0",
+  // #endif
+};
 
-/** The real provider on a database in memory. It reads no .env, and closes when the test ends. */
+/** The real provider. It reads no .env, and closes when the test ends. */
 export function testProvider(settings: Settings = {}) {
   const logs: Record<string, unknown>[] = [];
   const provider = new ServiceProvider(
-    { API_KEY, DB_DSN: "sqlite::memory:", WEB_HOST: "127.0.0.1", WEB_PORT: "0", ...OWN_SETTINGS, ...settings },
+    { ...PACKAGE_SETTINGS, ...OWN_SETTINGS, ...settings },
     { write: (line) => logs.push(JSON.parse(line)) },
   );
   onTestFinished(() => provider.close());
   return { provider, logs };
 }
 
+// #if data
+/** The same, on a database in memory that has every migration. */
+export async function migratedProvider(settings: Settings = {}) {
+  const { provider, logs } = testProvider(settings);
+  const migrator = await provider.getAMigrator();
+  await migrator.migrate();
+  return { provider, logs };
+}
+// #endif
+
+// #if web
 interface ServiceOptions {
   settings?: Settings;
   /** Added to the service's own routes. */
@@ -28,13 +49,17 @@ interface ServiceOptions {
   prepare?: (provider: ServiceProvider) => void;
 }
 
-/** The real service, migrated and listening on a free port. */
+/** The real service, ready and listening on a free port. */
 export async function startService({ settings, routes, prepare }: ServiceOptions = {}) {
   const { provider, logs } = testProvider(settings);
   prepare?.(provider);
   if (routes) provider.decorate("getRoutes", async (own) => [routes(provider), ...(await own)]);
-  await (await provider.getAMigrator()).migrate();
-  const url = await (await provider.getWebServer()).listen();
+  // #if data
+  const migrator = await provider.getAMigrator();
+  await migrator.migrate();
+  // #endif
+  const server = await provider.getWebServer();
+  const url = await server.listen();
   return { provider, logs, url, call: client(url) };
 }
 
@@ -68,3 +93,4 @@ export function client(url: string) {
     return { status: response.status, headers: response.headers, body: isJson ? JSON.parse(text) : text };
   };
 }
+// #endif

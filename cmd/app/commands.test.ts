@@ -61,8 +61,7 @@ test("check and graph touch no real data", async () => {
   const options = { cwd: tempFolder(), env: { DB_DSN, API_KEY } };
   expect(await runApp(["check"], options)).toMatchObject({ code: 0, stderr: "" });
   const graph = JSON.parse((await runApp(["graph", "getDatabase", "--format", "json"], options)).stdout);
-  expect(graph.at(-1)).toMatchObject({
-    name: "getDatabase",
+  expect(graph.find(({ name }: { name: string }) => name === "getDatabase")).toMatchObject({
     dependencies: expect.arrayContaining(["getDatabaseConfig"]),
   });
   expect(readdirSync(options.cwd)).toEqual([]);
@@ -70,5 +69,5 @@ test("check and graph touch no real data", async () => {
 
 test("check reports missing settings together with those that only building reveals", async () => {
   const { code, stderr } = await runApp(["check"], { env: { WEB_ROUTES: '{"nowhere": {"path": "/x"}}' } });
-  expect([code, stderr]).toEqual([78, expect.stringMatching(/API_KEY[^]*DB_DSN[^]*unknown route nowhere/)]);
+  expect([code, stderr]).toEqual([78, expect.stringMatching(/DB_DSN[^]*API_KEY[^]*unknown route nowhere/)]);
 });

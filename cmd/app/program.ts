@@ -1,29 +1,33 @@
 import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { addStarterCommands } from "../../scaffold/commands.ts";
-import { addCars } from "./cars.ts";
 import { addCheck } from "./check.ts";
+import { ownCommands } from "./commands.ts";
 import { addCompletion } from "./completion.ts";
 import { addConfig } from "./config.ts";
 import { addGraph } from "./graph.ts";
 import { addMigrate } from "./migrate.ts";
 import { addRoutes } from "./routes.ts";
+import { addSchedule } from "./schedule.ts";
 import { addServe } from "./serve.ts";
 import { addToken } from "./token.ts";
+import { addWork } from "./work.ts";
 
 /** A command's file imports what it runs only inside its action, which keeps `--help` quick. */
 export function createProgram(): Command {
   const program = new Command("app")
     .description(manifest.description)
     .version(manifest.version)
-    .option("--dotenv <path>", "read this file in place of .env")
+    .option("--dotenv <path>", "read this file in place of the .env files; may be repeated", collect)
     .option("--set <KEY=VALUE>", "override a setting; may be repeated", collect)
     .configureHelp({ showGlobalOptions: true })
     .exitOverride();
   const commands = [
     addServe,
+    addWork,
     addMigrate,
-    addCars,
+    ...ownCommands,
+    addSchedule,
     addToken,
     addConfig,
     addCheck,

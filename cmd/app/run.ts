@@ -19,10 +19,9 @@ export async function runTask(command: Command, task: Task): Promise<void> {
   await provider.runInScope(() => task.run(provider));
 }
 
-export const databaseSettings = (provider: ServiceProvider): ConfigGetter[] => [
-  provider.getDatabaseConfig,
-  provider.getPostgresConfig,
-  provider.getTracingConfig,
-];
+// #if data
+export const databaseSettings = (provider: ServiceProvider): ConfigGetter[] =>
+  provider.entriesOf(provider.getDatabaseSettings);
+// #endif
 
 export const allSettings = (provider: ServiceProvider): Iterable<ConfigGetter> => provider.declaredConfig.keys();

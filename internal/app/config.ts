@@ -1,5 +1,7 @@
 import { field, type Schema } from "../config/index.ts";
 
+export { LogConfig, logSchema } from "./log-config.ts";
+
 export class AppConfig {
   message!: string;
   apiKey!: string;
@@ -30,16 +32,3 @@ function parseApiKey(text: string): string {
   if (!/^[!-~]([ -~]*[!-~])?$/.test(text)) throw new Error("printable ASCII, so that it fits in a header");
   return text;
 }
-
-const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"] as const;
-
-export class LogConfig {
-  level!: (typeof LOG_LEVELS)[number];
-}
-
-export const logSchema: Schema<LogConfig> = {
-  level: field.enum("LOG_LEVEL", LOG_LEVELS, {
-    default: "info",
-    description: "The least severe level that is logged.",
-  }),
-};

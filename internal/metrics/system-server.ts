@@ -1,6 +1,6 @@
 import { createServer } from "node:http";
-import type { Health } from "../web/health.ts";
-import { Listener } from "../web/listener.ts";
+import type { Health } from "../runner/health.ts";
+import { Listener } from "../runner/listener.ts";
 import type { SystemConfig } from "./config.ts";
 import type { Metrics } from "./metrics.ts";
 

@@ -1,5 +1,6 @@
 import { isIP } from "node:net";
 import { field, type Schema } from "../config/index.ts";
+import { shutdownSchema } from "../runner/config.ts";
 
 /** Another path for a named route, with values for the parameters that this path lacks. */
 export interface RouteAlias {
@@ -47,16 +48,8 @@ export const webServerSchema: Schema<WebServerConfig> = {
     default: 30,
     description: "Failed authentications a minute from one address; 0 for no limit.",
   }),
-  shutdownDelayMs: field.duration("SHUTDOWN_DELAY", {
-    default: "0s",
-    max: "1d",
-    description: "How long to go on serving after /readyz begins to fail.",
-  }),
-  shutdownTimeoutMs: field.duration("SHUTDOWN_TIMEOUT", {
-    default: "25s",
-    max: "1d",
-    description: "How long draining and closing may take after that delay.",
-  }),
+  shutdownDelayMs: shutdownSchema.shutdownDelayMs,
+  shutdownTimeoutMs: shutdownSchema.shutdownTimeoutMs,
   routes: field.json("WEB_ROUTES", {
     check: checkAliases,
     optional: true,

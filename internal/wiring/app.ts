@@ -1,0 +1,35 @@
+import { type Clock, systemClock } from "../app/clock.ts";
+import { LogConfig, logSchema } from "../app/log-config.ts";
+import type { LogOutput } from "../app/logger.ts";
+import type { SourcesInput } from "../config/index.ts";
+import { ModularProvider } from "../ioc/modular-provider.ts";
+
+/** What every project has, and every wiring file builds on. */
+export class App extends ModularProvider {
+  readonly #logOutput: LogOutput;
+
+  constructor(sources?: SourcesInput, logOutput: LogOutput = process.stderr) {
+    super(sources);
+    this.#logOutput = logOutput;
+    this.endPackage("app");
+  }
+
+  readonly getLogConfig = this.config(LogConfig, logSchema);
+  readonly getClock = this.singleton((): Clock => systemClock);
+
+  /** Aborted when shutdown begins. */
+  readonly getShutdown = this.singleton(() => new AbortController());
+
+  /** Each is called for every log line, and gives fields to add to it. */
+  readonly getLogFields = this.list<() => object>();
+
+  readonly getLogger = this.singleton(async () => {
+    const { createLogger } = await import("../app/logger.ts");
+    const sources = await this.getLogFields();
+    return createLogger(this.getLogConfig(), this.#logOutput, () => {
+      const fields = {};
+      for (const source of sources) Object.assign(fields, source());
+      return fields;
+    });
+  });
+}

@@ -1,0 +1,32 @@
+import { AuthConfig, authSchema } from "../auth/config.ts";
+import type { Needs } from "../ioc/modular-provider.ts";
+import type { withTenants } from "./tenant.ts"; // #if tenant
+import type { withWeb } from "./web.ts";
+
+type Needed =
+  | typeof withTenants // #if tenant
+  | typeof withWeb;
+
+export function withAuth<Base extends Needs<Needed>>(base: Base) {
+  return class AuthWiring extends base {
+    readonly getAuthConfig = this.addTo(this.getWebSettings, this.config(AuthConfig, authSchema));
+
+    readonly getTokens = this.addTo(
+      this.getAuthenticators,
+      this.singleton(async () => {
+        const { Tokens } = await import("../auth/tokens.ts");
+        const secret = this.getAuthConfig().signingKey ?? this.getAppConfig().apiKey;
+        return new Tokens(this.getAuthConfig(), secret, this.getTenantsConfig().first, this.getClock());
+      }),
+    );
+
+    readonly getLoginRoutes = this.addTo(
+      this.getRoutes,
+      this.singleton(async () => {
+        const { loginRoutes } = await import("../auth/routes.ts");
+        return loginRoutes(await this.getTokens(), this);
+      }),
+      { last: true },
+    );
+  };
+}

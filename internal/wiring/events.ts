@@ -1,0 +1,19 @@
+import type { Subscriber } from "../events/event-bus.ts";
+import type { Needs } from "../ioc/modular-provider.ts";
+import type { App } from "./app.ts";
+import type { withData } from "./data.ts"; // #if data
+
+type Needed =
+  | typeof withData // #if data
+  | typeof App;
+
+export function withEvents<Base extends Needs<Needed>>(base: Base) {
+  return class EventsWiring extends base {
+    readonly getSubscribers = this.list<Subscriber>();
+
+    readonly getEvents = this.singleton(async () => {
+      const { EventBus } = await import("../events/event-bus.ts");
+      return new EventBus(await this.getDatabase(), await this.getLogger(), await this.getSubscribers());
+    });
+  };
+}

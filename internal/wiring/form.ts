@@ -1,0 +1,35 @@
+import { FormConfig, formSchema } from "../form/config.ts";
+import type { Needs } from "../ioc/modular-provider.ts";
+import type { withLocale } from "./locale.ts"; // #if locale
+import type { withWeb } from "./web.ts";
+
+type Needed =
+  | typeof withLocale // #if locale
+  | typeof withWeb;
+
+export function withForm<Base extends Needs<Needed>>(base: Base) {
+  return class FormWiring extends base {
+    readonly getFormConfig = this.addTo(this.getWebSettings, this.config(FormConfig, formSchema));
+
+    readonly getForms = this.singleton(async () => {
+      const { Forms } = await import("../form/forms.ts");
+      const { csrfExtension } = await import("../form/csrf.ts");
+      return new Forms([csrfExtension]);
+    });
+
+    readonly getValidators = this.singleton(async () => {
+      const { Validators } = await import("../form/validators.ts");
+      return new Validators(this.getFormConfig(), this.getClock());
+    });
+
+    // #if locale
+    readonly getFormMessages = this.addTo(
+      this.getMessages,
+      this.singleton(async () => {
+        const { messages } = await import("../form/messages.ts");
+        return messages;
+      }),
+    );
+    // #endif
+  };
+}

@@ -1,0 +1,29 @@
+import type { Needs } from "../ioc/modular-provider.ts";
+import { LocaleConfig, localeSchema } from "../locale/config.ts";
+import type { Messages } from "../locale/languages.ts";
+import type { withTenants } from "./tenant.ts"; // #if tenant
+import type { withWeb } from "./web.ts";
+
+type Needed =
+  | typeof withTenants // #if tenant
+  | typeof withWeb;
+
+export function withLocale<Base extends Needs<Needed>>(base: Base) {
+  return class LocaleWiring extends base {
+    readonly getMessages = this.list<Messages>();
+
+    readonly getLocaleConfigFor = this.configFor(LocaleConfig, localeSchema, this.eachTenant);
+
+    readonly getLanguages = this.singleton(async () => {
+      const { Languages } = await import("../locale/languages.ts");
+      return new Languages(await this.getMessages());
+    });
+
+    readonly getTranslator = this.scoped(async () => {
+      const tenant = this.getTenants().require(this.getRequestInfo().tenant);
+      const { language } = this.getLocaleConfigFor(tenant);
+      const languages = await this.getLanguages();
+      return languages.translatorFor(this.getHttpRequest(), language);
+    });
+  };
+}

@@ -1,0 +1,41 @@
+import type { Needs } from "../ioc/modular-provider.ts";
+import { SystemConfig, systemSchema } from "../metrics/config.ts";
+import type { withData } from "./data.ts"; // #if data
+import type { withRunners } from "./runner.ts";
+import type { withWeb } from "./web.ts"; // #if web
+
+type Needed =
+  | typeof withData // #if data
+  | typeof withWeb // #if web
+  | typeof withRunners;
+
+export function withMetrics<Base extends Needs<Needed>>(base: Base) {
+  return class MetricsWiring extends base {
+    readonly getSystemConfig = this.config(SystemConfig, systemSchema);
+
+    /** Undefined without SYSTEM_PORT. */
+    readonly getMetrics = this.singleton(async () => {
+      if (this.getSystemConfig().port === undefined) return undefined;
+      const { Metrics } = await import("../metrics/metrics.ts");
+      const { engine } = await this.getDatabase();
+      return new Metrics(engine, this);
+    });
+
+    readonly getSystemServer = this.singleton(
+      async () => {
+        const metrics = await this.getMetrics();
+        if (metrics === undefined) return undefined;
+        const { createSystemServer } = await import("../metrics/system-server.ts");
+        return createSystemServer(this.getSystemConfig(), metrics, await this.getHealth());
+      },
+      { close: (server) => server?.drain() },
+    );
+
+    // #if web
+    readonly getRequestMetrics = this.addTo(
+      this.getMiddleware,
+      this.singleton(async () => (await this.getMetrics())?.middleware),
+    );
+    // #endif
+  };
+}

@@ -1,0 +1,51 @@
+import { graphOf } from "../ioc/graph.ts";
+import type { Needs } from "../ioc/modular-provider.ts";
+import { PagesConfig, pagesSchema } from "../pages/config.ts";
+import type { withForm } from "./form.ts";
+import type { withLocale } from "./locale.ts";
+
+export function withPages<Base extends Needs<typeof withForm | typeof withLocale>>(base: Base) {
+  return class PagesWiring extends base {
+    readonly getPagesConfig = this.addTo(this.getWebSettings, this.config(PagesConfig, pagesSchema));
+
+    readonly getSessions = this.addTo(
+      this.getAuthenticators,
+      this.singleton(async () => {
+        const { Sessions } = await import("../pages/sessions.ts");
+        return new Sessions(this.getPagesConfig(), this.getAppConfig().apiKey, this.getClock(), this.getTenants());
+      }),
+    );
+
+    readonly getPages = this.singleton(async () => {
+      const { Pages } = await import("../pages/pages.ts");
+      return new Pages(this, await this.getRouteTable(), await this.getSessions(), await this.getForms());
+    });
+
+    override readonly getErrorPage = this.singleton(async () => (await this.getPages()).errorPage);
+
+    readonly getSite = this.addTo(
+      this.getRoutes,
+      this.singleton(async () => {
+        const { siteRoutes } = await import("../pages/site.ts");
+        return siteRoutes({
+          provider: this,
+          pages: await this.getPages(),
+          forms: await this.getForms(),
+          routes: await this.getRouteTable(),
+          sessions: await this.getSessions(),
+          authenticators: await this.getAuthenticators(),
+          wiring: () => graphOf(this),
+        });
+      }),
+      { last: true },
+    );
+
+    readonly getPagesMessages = this.addTo(
+      this.getMessages,
+      this.singleton(async () => {
+        const { messages } = await import("../pages/messages.ts");
+        return messages;
+      }),
+    );
+  };
+}

@@ -1,0 +1,38 @@
+import type { Areas } from "../ioc/configured-provider.ts";
+import type { Needs } from "../ioc/modular-provider.ts";
+import { TenantConfig, TenantsConfig, tenantSchema, tenantsSchema } from "../tenant/config.ts";
+import { TenantService } from "../tenant/tenant-service.ts";
+import { Tenants } from "../tenant/tenants.ts";
+import type { withWeb } from "./web.ts";
+
+export function withTenants<Base extends Needs<typeof withWeb>>(base: Base) {
+  return class TenantWiring extends base {
+    /** For `configFor`: settings that each tenant may have its own values of. */
+    protected readonly eachTenant: Areas = { prefix: "tenant.<name>", names: () => this.getTenantsConfig().names };
+
+    readonly getTenantsConfig = this.config(TenantsConfig, tenantsSchema);
+    readonly getTenantConfigFor = this.configFor(TenantConfig, tenantSchema, this.eachTenant);
+
+    readonly getTenants = this.singleton(() => new Tenants(this.getTenantsConfig(), this.getTenantConfigFor));
+    override readonly getTenancy = this.singleton(() => this.getTenants());
+
+    /** What each tenant's `services` holds. Override this method in provider.ts, and its type follows. */
+    async servicesOf(_tenant: string): Promise<object> {
+      return {};
+    }
+
+    readonly getTenantServiceFor = this.named(
+      async (name) => {
+        this.getTenants().require(name);
+        const services = (await this.servicesOf(name)) as Awaited<ReturnType<this["servicesOf"]>>;
+        return new TenantService(name, this.getTenantConfigFor(name), services);
+      },
+      { sample: () => [this.getTenantsConfig().first] },
+    );
+
+    readonly getCurrentTenant = () => {
+      const name = this.getTenants().require(this.getRequestInfo().tenant);
+      return this.getTenantServiceFor(name);
+    };
+  };
+}

@@ -1,0 +1,54 @@
+import type { Needs } from "../ioc/modular-provider.ts";
+import { TracingConfig, tracingSchema } from "../tracing/config.ts";
+import type { App } from "./app.ts";
+import type { withData } from "./data.ts"; // #if data
+import type { withWeb } from "./web.ts"; // #if web
+
+type Needed =
+  | typeof withData // #if data
+  | typeof withWeb // #if web
+  | typeof App;
+
+export function withTracing<Base extends Needs<Needed>>(base: Base) {
+  return class TracingWiring extends base {
+    readonly getTracingConfig = this.config(TracingConfig, tracingSchema);
+
+    /** Undefined while tracing is off. */
+    readonly getTracing = this.singleton(
+      async () => {
+        const config = this.getTracingConfig();
+        if (config.url === undefined) return undefined;
+        const { Tracing } = await import("../tracing/tracing.ts");
+        return new Tracing(config);
+      },
+      { close: (tracing) => tracing?.close() },
+    );
+
+    readonly getTraceLogFields = this.addTo(
+      this.getLogFields,
+      this.singleton(async () => {
+        const tracing = await this.getTracing();
+        return tracing && (() => tracing.logFields());
+      }),
+    );
+
+    // #if web
+    readonly getRequestTracer = this.addTo(
+      this.getMiddleware,
+      this.singleton(async () => (await this.getTracing())?.middleware),
+    );
+    // #endif
+
+    // #if data
+    readonly getQueryTracer = this.addTo(
+      this.getQueryListeners,
+      this.singleton(async () => (await this.getTracing())?.onQuery),
+    );
+
+    constructor(...args: ConstructorParameters<Needs<Needed>>) {
+      super(...args);
+      this.addTo(this.getDatabaseSettings, this.getTracingConfig);
+    }
+    // #endif
+  };
+}
