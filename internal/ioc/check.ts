@@ -1,5 +1,14 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { ConfigError } from "../config/index.ts";
 import type { BaseProvider } from "./base-provider.ts";
 import type { Binding } from "./binding.ts";
+import { messageOf, WiringError } from "./errors.ts";
+import { Offline } from "./offline.ts";
+
+/** A client may begin to connect a moment after its factory has returned. */
+const LATE_ATTEMPT_MS = 20;
+/** How long skipped getters may go on building, which can still show their faults and their dependencies. */
+const SKIPPED_PATIENCE_MS = 300;
 
 export interface CheckResult {
   readonly built: string[];
@@ -8,39 +17,64 @@ export interface CheckResult {
   readonly faults: Error[];
 }
 
-/** Builds every getter, or those in `only`, each in a scope of its own. Give it a provider that may be thrown away. */
+/**
+ * Builds every getter, or the one in `only`, each in a scope of its own. A getter that would use the network is kept
+ * from it and skipped, with its dependents. Give it a provider that may be thrown away: it stays offline.
+ */
 export async function checkWiring(provider: BaseProvider, only?: string, timeoutMs = 10_000): Promise<CheckResult> {
-  const result: CheckResult = { built: [], skipped: [], faults: [] };
-  const causes = new Set<string>();
-  for (const binding of provider.bindings().filter(({ name }) => name === (only ?? name))) {
-    const { name, options } = binding;
-    const reason = reasonToSkip(binding);
-    let timer: NodeJS.Timeout | undefined;
-    try {
-      if (reason === undefined) {
-        const build = (): unknown =>
-          (binding.getter as (...args: unknown[]) => unknown)(...(options?.sample?.() ?? []));
-        await new Promise((resolve, reject) => {
-          timer = setTimeout(() => reject(new Error(`${name} was not built within ${timeoutMs} ms.`)), timeoutMs);
-          provider.runInScope(build).then(resolve, reject);
-        });
-        result.built.push(name);
-      } else result.skipped.push({ name, reason });
-    } catch (thrown) {
-      const error = thrown instanceof Error ? thrown : new Error(`${name} threw ${String(thrown)}`);
-      const cause = causeOf(error);
-      if (!causes.has(cause)) result.faults.push(error);
-      causes.add(cause);
-    }
-    clearTimeout(timer);
+  const offline = Offline.of(provider);
+  const bindings = provider.bindings() as readonly Binding[];
+  for (const binding of bindings) {
+    if (binding.options?.skipCheck !== undefined) offline.exclude(binding, binding.options.skipCheck);
   }
+
+  const chosen = bindings.filter(({ name }) => only === undefined || name === only);
+  const callable = chosen.filter((binding) => missingSample(binding) === undefined);
+  const failures = new Map<Binding, unknown>();
+  const builds: Promise<unknown>[] = [];
+  for (const binding of callable) {
+    const build = buildInScope(provider, binding).catch((error: unknown) => failures.set(binding, error));
+    builds.push(build);
+    const deadline = performance.now() + timeoutMs;
+    const isSkipped = (): boolean => offline.reasonFor(binding) !== undefined;
+    const hasEnded = await offline.waitFor(build, () => isSkipped() || performance.now() > deadline, 0, binding);
+    if (!hasEnded) failures.set(binding, new Error(`${binding.name} was not built within ${timeoutMs} ms.`));
+  }
+  await offline.waitFor(Promise.all([...builds, sleep(LATE_ATTEMPT_MS)]), () => true, SKIPPED_PATIENCE_MS);
+
+  const result: CheckResult = { built: [], skipped: [], faults: [] };
+  const faults = new Map<string, Error>();
+  for (const binding of chosen) {
+    const { name } = binding;
+    const reason = offline.reasonFor(binding) ?? missingSample(binding);
+    const failure = failures.get(binding);
+    const isFault = failures.has(binding) && (reason === undefined || isMistake(failure));
+    if (isFault) {
+      const error = failure instanceof Error ? failure : new Error(`${name} threw ${messageOf(failure)}`);
+      if (!faults.has(causeOf(error))) faults.set(causeOf(error), error);
+    } else if (reason === undefined) result.built.push(name);
+    else result.skipped.push({ name, reason });
+  }
+  result.faults.push(...faults.values());
+
+  // The graph is to show why a getter was skipped, though its build never ended.
+  for (const binding of bindings) binding.dependencies ??= offline.dependenciesOf(binding);
   return result;
 }
 
-function reasonToSkip({ options, lifetime, factory }: Readonly<Binding>): string | undefined {
-  if (options?.skipCheck !== undefined || options?.sample !== undefined) return options.skipCheck;
+function buildInScope(provider: BaseProvider, { getter, options }: Binding): Promise<unknown> {
+  return provider.runInScope(() => (getter as (...args: unknown[]) => unknown)(...(options?.sample?.() ?? [])));
+}
+
+function missingSample({ options, lifetime, factory }: Binding): string | undefined {
+  if (options?.sample !== undefined) return undefined;
   if (lifetime === "named") return "needs a name, and declares no sample";
   return factory.length > 0 ? "needs arguments, and declares no sample" : undefined;
+}
+
+/** These would happen with the network too. Any other failure of a skipped getter may come from being offline. */
+function isMistake(failure: unknown): boolean {
+  return failure instanceof WiringError || failure instanceof ConfigError;
 }
 
 /** Equal for one fault reached by different paths, and for one cycle entered at different getters. */
