@@ -1,5 +1,5 @@
 import type { FormValues } from "./form.ts";
-import { childrenOf, choicesOf, type Field, type Shape } from "./shape.ts";
+import { childrenOf, choicesOf, entryShapeOf, type Field, isGroup, isMap, type Shape } from "./shape.ts";
 
 /** One submitted value, and the part of its name that is still to be followed. */
 interface Entry {
@@ -7,10 +7,12 @@ interface Entry {
   text: string;
 }
 
+type Pair = [key: string, value: unknown];
+
 type Reader = (shape: Shape, text: string) => unknown;
 
 /**
- * Turns text into data. It follows the schema, never the input, so unknown fields cannot reach the result.
+ * Turns text into data. It follows the schema, so unknown fields reach the result only as entries of a map.
  * Text that does not fit its type stays text, for the validator to refuse.
  */
 export function decode(schema: Shape, values: FormValues): unknown {
@@ -42,21 +44,54 @@ function entriesOf(values: FormValues): Entry[] {
 }
 
 function gather(shape: Shape, entries: Entry[], read: Reader): unknown {
-  const { properties, required = [], items } = shape;
-  if (properties) {
-    const pairs = Object.entries(properties).map(([key, child]) => {
-      const own = below(entries, key);
-      return [key, required.includes(key) || own.some(isFilled) ? gather(child, own, read) : undefined] as const;
-    });
+  if (isGroup(shape)) {
+    const pairs = [...gatherProperties(shape, entries, read), ...gatherMap(shape, entries, read)];
     return Object.fromEntries(pairs.filter(([, value]) => value !== undefined));
   }
-  const direct = entries.filter(({ path }) => path.length === 0);
-  if (!items) return read(shape, direct.at(-1)?.text ?? "");
+  if (shape.items) return gatherList(shape.items, entries, read);
+  const last = entries.findLast(({ path }) => path.length === 0);
+  return read(shape, last?.text ?? "");
+}
 
+function gatherProperties({ properties = {}, required = [] }: Shape, entries: Entry[], read: Reader): Pair[] {
+  const pairs: Pair[] = [];
+  for (const [key, child] of Object.entries(properties)) {
+    const own = below(entries, key);
+    if (required.includes(key) || own.some(isFilled)) pairs.push([key, gather(child, own, read)]);
+  }
+  return pairs;
+}
+
+function gatherMap(shape: Shape, entries: Entry[], read: Reader): Pair[] {
+  if (!isMap(shape)) return [];
+  const { properties = {} } = shape;
+  const byKey = new Map<string, Entry[]>();
+  for (const { path, text } of entries) {
+    const key = keyOf(path);
+    if (key === "" || Object.hasOwn(properties, key) || Object.hasOwn(properties, path[0] ?? "")) continue;
+    const own = byKey.get(key) ?? [];
+    own.push({ path: [], text });
+    byKey.set(key, own);
+  }
+  const filled = [...byKey].filter(([, own]) => own.some(isFilled));
+  return filled.map(([key, own]) => [key, gather(entryShapeOf(shape, key), own, read)]);
+}
+
+/** A map's key is all the rest of the name, dots included. `labels[size]` is the same as `labels.size`. */
+function keyOf(path: Entry["path"]): string {
+  let key = "";
+  for (const [index, step] of path.entries()) {
+    if (typeof step === "number") key += `[${step}]`;
+    else key += index === 0 || step.startsWith("[") ? step : `.${step}`;
+  }
+  return key.replace(/^\[([^[\]]*)\]$/, "$1");
+}
+
+function gatherList(items: Shape, entries: Entry[], read: Reader): unknown[] {
   const indexes = new Set(entries.map(({ path }) => path[0]).filter((step) => typeof step === "number"));
   const rows = [...indexes].sort((a, b) => a - b).map((index) => below(entries, index));
-  if (items.properties) return rows.map((row) => gather(items, row, read));
-  const plain = [...direct, ...rows.flat()].filter((entry) => entry.path.length === 0 && isFilled(entry));
+  if (isGroup(items)) return rows.map((row) => gather(items, row, read));
+  const plain = [...entries, ...rows.flat()].filter((entry) => entry.path.length === 0 && isFilled(entry));
   return plain.map(({ text }) => read(items, text));
 }
 
@@ -71,7 +106,10 @@ function isFilled({ text }: Entry): boolean {
 function parse(shape: Shape, text: string): unknown {
   if (shape.type === "boolean") return parseCheckbox(text);
   if (text === "") return undefined;
-  if (shape.type === "integer") return /^-?\d+$/.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) : text;
+  if (shape.type === "integer") {
+    const isInteger = /^-?\d+$/.test(text) && Number.isSafeInteger(Number(text));
+    return isInteger ? Number(text) : text;
+  }
   if (shape.type === "number") return /^-?(\d+(\.\d+)?|\.\d+)(e[+-]?\d+)?$/i.test(text) ? Number(text) : text;
   return choicesOf(shape)?.find((choice) => textOf(choice) === text) ?? text;
 }
@@ -84,7 +122,7 @@ function parseCheckbox(text: string): boolean | string {
 
 function encodeField(field: Field): [name: string, text: string | string[]][] {
   const { name, shape, value } = field;
-  if (shape.properties || shape.items?.properties) return childrenOf(field).flatMap(encodeField);
+  if (isGroup(shape) || isGroup(shape.items)) return childrenOf(field).flatMap(encodeField);
   if (shape.items) return [[name, Array.isArray(value) ? value.map(textOf) : []]];
   if (shape.type === "boolean" && typeof value === "boolean") return [[name, value ? "on" : ""]];
   return [[name, textOf(value)]];

@@ -34,6 +34,8 @@ export interface FormView {
   generalErrors: FormError[];
   /** To be rendered as hidden inputs, all of them. */
   hidden: Readonly<Record<string, string>>;
+  /** The data of each extension that has fields, by its name: defaults before a submission, and data when valid. */
+  extensionData?: Readonly<Record<string, unknown>>;
 }
 
 export type Form<T> =
@@ -51,6 +53,18 @@ export interface FormExtension {
   hidden?(submission: Submission, form: FormIdentity): Awaitable<Record<string, string>>;
   /** An error refuses the submission before any later extension, the decoder or a rule runs. */
   check?(submission: Submission, form: FormIdentity): Awaitable<FormError | undefined>;
+  /** Inputs of its own, which the form names `<name>.<field>`. `withFields` makes such an extension. */
+  readonly fields?: { readonly name: string; readonly set: Fields<unknown> };
+}
+
+/** Some fields, and the way between their text and their data. */
+export interface Fields<T> {
+  /** The defaults, and their text. */
+  draft(): Promise<{ data: Draft<T>; values: FormValues }>;
+  /** What to show again of a submission. */
+  tidy(submitted: FormValues): FormValues;
+  /** `data` is a `T` when there are no problems. */
+  read(values: FormValues): Promise<{ data: unknown; problems: Problem[] }>;
 }
 
 /** Sees a field that is filled in and has passed its schema. */
@@ -59,7 +73,7 @@ export type FieldRule<Value> = (value: Value) => Awaitable<FormError | undefined
 /** Sees data whose fields are all valid. */
 export type FormRule<T> = (data: T) => Awaitable<Problem | readonly Problem[] | undefined>;
 
-/** The name of every field of `T`. `drivers[].name` stands for that field in each row. */
+/** The name of every field of `T`. `drivers[].name` stands for that field in each row, `labels.*` for each entry. */
 export type FieldName<T> = { [K in keyof T & string]: K | `${K}${NameWithin<NonNullable<T[K]>>}` }[keyof T & string];
 
 type NameWithin<T> = T extends readonly (infer Row)[]

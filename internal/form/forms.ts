@@ -1,32 +1,23 @@
-import type { Static, TObject } from "typebox";
-import { Clean } from "typebox/value";
-import { decode, encode, pathOf, tidy } from "./codec.ts";
-import type { Awaitable, Draft, FieldName, FieldRule, FieldValue, Form, FormError, FormExtension } from "./form.ts";
-import type { FormIdentity, FormRule, FormValues, FormView, Problem, Submission } from "./form.ts";
+import type { Static } from "typebox";
+import { pathOf } from "./codec.ts";
+import { type FieldOptions, FieldSet, type FormSchema } from "./field-set.ts";
+import type { Draft, Fields, Form, FormError, FormExtension } from "./form.ts";
+import type { FormIdentity, FormValues, FormView, Problem, Submission } from "./form.ts";
 import { defaultLimits, type Limits, screen } from "./limits.ts";
-import { normalize, type Normalizer } from "./normalize.ts";
-import { assertDecodable } from "./shape.ts";
-import { applyRules, validate } from "./validate.ts";
+import { isMap, type Shape } from "./shape.ts";
 
 export type * from "./form.ts";
 
 const NAME_FIELD = "_form";
 
-export interface FormOptions<T> {
+/** A submission with this field only asks for the form to be drawn again, as in another language. It is never valid. */
+const REDRAW_FIELD = "_redraw";
+
+export interface FormOptions<T> extends FieldOptions<T> {
   /** Tells apart forms that are sent to one address. It travels in the hidden field `_form`. */
   name?: string;
   /** POST unless given. */
   method?: "GET" | "POST";
-  defaults?: Draft<T> | (() => Awaitable<Draft<T>>);
-  normalize?: { [Name in FieldName<T>]?: readonly Normalizer[] };
-  rules?: { [Name in FieldName<T>]?: readonly FieldRule<FieldValue<T, Name>>[] };
-  formRules?: readonly FormRule<T>[];
-  /** Replaces `decode`. It sees every submitted field, and what it returns is cut down to the schema and validated. */
-  decoder?: (values: FormValues) => unknown;
-  /** Replaces `encode`, for a form whose decoder reads other inputs than the schema names. */
-  encoder?: (data: Draft<T>) => FormValues;
-  /** Replaces `validate`, and so answers for the data being a `T`. */
-  validator?: (data: unknown) => Awaitable<readonly Problem[]>;
   /** Run after the extensions that every form has. */
   extensions?: readonly FormExtension[];
   /** Opts out of extensions that every form has. */
@@ -38,23 +29,33 @@ export interface FormOptions<T> {
 export class Forms {
   constructor(private readonly extensions: readonly FormExtension[]) {}
 
-  create<S extends TObject>(options: { schema: S } & NoInfer<FormOptions<Static<S>>>): FormHandler<Static<S>> {
-    if (!options.decoder) assertDecodable(options.schema);
+  create<S extends FormSchema>(options: { schema: S } & NoInfer<FormOptions<Static<S>>>): FormHandler<Static<S>> {
     const shared = this.extensions.filter((extension) => !options.without?.includes(extension));
-    return new FormHandler(options.schema, options, [...shared, ...(options.extensions ?? [])]);
+    return new FormHandler<Static<S>>(options.schema, options, [...shared, ...(options.extensions ?? [])]);
   }
 }
 
 /** Keeps nothing between calls, so one handler serves every request. */
 export class FormHandler<T> {
   readonly #identity: FormIdentity;
+  readonly #shape: Shape;
+  readonly #own: FieldSet<T>;
+  readonly #extensionFields = new Map<string, Fields<unknown>>();
 
   constructor(
-    private readonly schema: TObject,
+    schema: FormSchema,
     private readonly options: FormOptions<T>,
     private readonly extensions: readonly FormExtension[],
   ) {
     this.#identity = { name: options.name, method: options.method ?? "POST" };
+    this.#shape = schema;
+    this.#own = new FieldSet(schema, options);
+    for (const { name, set } of extensions.flatMap(({ fields }) => fields ?? [])) {
+      if (this.#extensionFields.has(name) || this.#hasProperty(name)) {
+        throw new Error(`The form extension "${name}" has the name of a field or of another extension. Rename it.`);
+      }
+      this.#extensionFields.set(name, set);
+    }
   }
 
   /**
@@ -63,31 +64,61 @@ export class FormHandler<T> {
    */
   async handle(submission: Submission, defaults?: Draft<T>): Promise<Form<T>> {
     const hidden = await this.#hiddenFields(submission);
-    if (!this.#isSubmitted(submission)) {
-      const { defaults: own, encoder } = this.options;
-      const data = { ...(own instanceof Function ? await own() : own), ...defaults } as Draft<T>;
-      const values = encoder?.(data) ?? encode(this.schema, data);
-      return { submitted: false, valid: false, data, values, hidden, ...sortProblems([]) };
-    }
+    if (!this.#isSubmitted(submission)) return this.#unsubmitted(hidden, defaults);
 
     const { accepted, refusal } = screen(submission.fields, { ...defaultLimits, ...this.options.limits });
-    const values = this.#valuesOf(accepted);
-    const error = refusal ?? (await this.#checkExtensions(submission));
-    if (error) return { submitted: true, valid: false, values, hidden, ...sortProblems([error]) };
+    const ownValues = this.#own.tidy(this.#ownFields(accepted, hidden));
+    const values = { ...ownValues };
+    for (const fields of this.#extensionFields.values()) Object.assign(values, fields.tidy(accepted));
+    const viewWith = (problems: readonly Problem[]): FormView => ({ values, hidden, ...sortProblems(problems) });
 
-    const data = await this.#decode(values);
-    const problems = await this.#validate(data);
-    const view: FormView = { values, hidden, ...sortProblems(problems) };
-    if (problems.length > 0) return { submitted: true, valid: false, ...view };
-    return { submitted: true, valid: true, data: data as T, ...view };
+    const error = refusal ?? (await this.#checkExtensions(submission));
+    if (error) return { submitted: true, valid: false, ...viewWith([error]) };
+    const redraw = submission.fields[REDRAW_FIELD];
+    if (redraw === "values") return { submitted: true, valid: false, ...viewWith([]) };
+
+    const { data, problems } = await this.#own.read(ownValues);
+    const extensionData = new Map<string, unknown>();
+    for (const [name, fields] of this.#extensionFields) {
+      const result = await fields.read(values);
+      extensionData.set(name, result.data);
+      problems.push(...result.problems);
+    }
+    if (problems.length > 0 || redraw !== undefined) return { submitted: true, valid: false, ...viewWith(problems) };
+    return { submitted: true, valid: true, data: data as T, ...viewWith([]), ...asProperty(extensionData) };
+  }
+
+  async #unsubmitted(hidden: FormView["hidden"], defaults: Draft<T> | undefined): Promise<Form<T>> {
+    const own = await this.#own.draft(defaults);
+    const values = { ...own.values };
+    const extensionData = new Map<string, unknown>();
+    for (const [name, fields] of this.#extensionFields) {
+      const draft = await fields.draft();
+      extensionData.set(name, draft.data);
+      Object.assign(values, draft.values);
+    }
+    const view = { values, hidden, fieldErrors: {}, generalErrors: [], ...asProperty(extensionData) };
+    return { submitted: false, valid: false, data: own.data, ...view };
   }
 
   #isSubmitted({ method, fields }: Submission): boolean {
     const { name, method: expected } = this.#identity;
     if (method !== expected || fields[NAME_FIELD] !== name) return false;
     if (method === "POST" || name !== undefined) return true;
-    // A query such as ?lang=de is not meant for this form.
-    return Object.keys(fields).some((field) => Object.hasOwn(this.schema.properties, pathOf(field)[0] ?? ""));
+    // A query such as ?lang=de is not meant for this form, unless it takes any field.
+    return Object.keys(fields).some((field) => isMap(this.#shape) || this.#hasProperty(firstStepOf(field)));
+  }
+
+  #hasProperty(name: string): boolean {
+    return Object.hasOwn(this.#shape.properties ?? {}, name);
+  }
+
+  /** A form that is a map would otherwise take the hidden inputs and the extensions' fields for entries. */
+  #ownFields(fields: FormValues, hidden: FormView["hidden"]): FormValues {
+    if (!isMap(this.#shape)) return fields;
+    const others = new Set([REDRAW_FIELD, ...Object.keys(hidden), ...this.#extensionFields.keys()]);
+    const own = Object.entries(fields).filter(([name]) => !others.has(name) && !others.has(firstStepOf(name)));
+    return Object.fromEntries(own);
   }
 
   async #hiddenFields(submission: Submission): Promise<Record<string, string>> {
@@ -106,26 +137,14 @@ export class FormHandler<T> {
     }
     return undefined;
   }
+}
 
-  #valuesOf(fields: FormValues): FormValues {
-    return this.options.decoder ? { ...encode(this.schema, {}), ...fields } : tidy(this.schema, fields);
-  }
+function firstStepOf(field: string): string {
+  return String(pathOf(field)[0]);
+}
 
-  async #decode(typed: FormValues): Promise<unknown> {
-    const { decoder, normalize: normalizers = {} } = this.options;
-    const values = normalize(typed, new Map(Object.entries(normalizers)));
-    return decoder ? Clean(this.schema, await decoder(values)) : decode(this.schema, values);
-  }
-
-  async #validate(data: unknown): Promise<Problem[]> {
-    const { validator, rules = {}, formRules = [] } = this.options;
-    const known = validator ? await validator(data) : validate(this.schema, data);
-    const root = { name: "", shape: this.schema, value: data };
-    const problems = [...known, ...(await applyRules(root, new Map(Object.entries(rules)), known))];
-    if (problems.length > 0) return problems;
-    for (const rule of formRules) problems.push(...[(await rule(data as T)) ?? []].flat());
-    return problems;
-  }
+function asProperty(extensionData: ReadonlyMap<string, unknown>): Pick<FormView, "extensionData"> {
+  return extensionData.size === 0 ? {} : { extensionData: Object.fromEntries(extensionData) };
 }
 
 function sortProblems(problems: readonly Problem[]): Pick<FormView, "fieldErrors" | "generalErrors"> {

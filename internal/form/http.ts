@@ -3,6 +3,7 @@ import formbody from "@fastify/formbody";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { CSRF_FIELD } from "./csrf.ts";
 import type { FormValues, Submission } from "./form.ts";
+import { answerRepeats } from "./once.ts";
 
 // On a first visit each generateCsrf() sets a new secret, which would void the tokens of the page's earlier forms.
 const tokens = new WeakMap<FastifyRequest, string>();
@@ -16,6 +17,7 @@ export async function acceptForms(app: FastifyInstance): Promise<void> {
     cookieOpts: { path: "/", httpOnly: true, sameSite: "lax", secure: "auto" },
     getToken: (request) => fieldsOf(request)[CSRF_FIELD]?.toString(),
   });
+  answerRepeats(app);
 }
 
 export function submissionOf(request: FastifyRequest, reply: FastifyReply): Submission {
@@ -49,6 +51,9 @@ function isFromOwnOrigin(request: FastifyRequest): boolean {
 /** The plugin answers a bad token with a 403. Given a reply that goes nowhere, it leaves us to show the form again. */
 function hasValidToken(request: FastifyRequest): boolean {
   let valid = false;
-  request.server.csrfProtection(request, { send: () => {} } as FastifyReply, () => (valid = true));
+  const nowhere = { send: () => {} } as FastifyReply;
+  request.server.csrfProtection(request, nowhere, () => {
+    valid = true;
+  });
   return valid;
 }

@@ -1,5 +1,5 @@
 import type { FormValues } from "./form.ts";
-import { withoutIndexes } from "./shape.ts";
+import { listedFor } from "./shape.ts";
 
 export type Normalizer = (text: string) => string;
 
@@ -9,7 +9,7 @@ export const upperCase: Normalizer = (text) => text.toUpperCase();
 
 export function normalize(values: FormValues, normalizers: ReadonlyMap<string, readonly Normalizer[]>): FormValues {
   const entries = Object.entries(values).map(([name, value]) => {
-    const steps = normalizers.get(withoutIndexes(name)) ?? [];
+    const steps = listedFor(name, normalizers);
     const apply: Normalizer = (typed) => steps.reduce((text, step) => step(text), typed);
     return [name, typeof value === "string" ? apply(value) : value.map(apply)] as const;
   });

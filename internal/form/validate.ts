@@ -1,7 +1,7 @@
 import type { TValidationError } from "typebox/error";
 import { Errors } from "typebox/value";
 import type { FieldRule, FormError, Problem } from "./form.ts";
-import { childrenOf, choicesOf, type Field, type Shape, withoutIndexes } from "./shape.ts";
+import { childrenOf, choicesOf, type Field, listedFor, REFUSED_ENTRY, type Shape } from "./shape.ts";
 
 /** Checks data against its schema, and reports at most one problem per field. */
 export function validate(schema: Shape, data: unknown): Problem[] {
@@ -19,7 +19,7 @@ export async function applyRules(
   const found: Problem[] = [];
   for (const child of childrenOf(field)) found.push(...(await applyRules(child, rules, within)));
   if (found.length > 0 || within.length > 0) return found;
-  for (const rule of rules.get(withoutIndexes(field.name)) ?? []) {
+  for (const rule of listedFor(field.name, rules)) {
     const error = await rule(field.value);
     if (error) return [{ ...error, field: field.name }];
   }
@@ -37,10 +37,14 @@ function validateField(field: Field): Problem[] {
   const inner = childrenOf(field).flatMap(validateField);
   if (inner.length > 0) return inner;
   const [error] = Errors(shape, value);
-  return error ? [{ ...describe(error, error.instancePath ? (shape.items ?? shape) : shape), field: name }] : [];
+  if (error === undefined) return [];
+  const isOfAnItem = error.instancePath !== "";
+  const faultyShape = isOfAnItem && shape.items ? shape.items : shape;
+  return [{ ...describe(error, faultyShape), field: name }];
 }
 
 function describe(error: TValidationError, shape: Shape): FormError {
+  if (shape === REFUSED_ENTRY) return { key: "form.key" };
   if (choicesOf(shape)) return { key: "form.choice" };
   switch (error.keyword) {
     case "type":
@@ -59,8 +63,10 @@ function describe(error: TValidationError, shape: Shape): FormError {
     case "maxLength":
       return { key: "form.maxLength", params: { count: error.params.limit } };
     case "minItems":
+    case "minProperties":
       return { key: "form.minItems", params: { count: error.params.limit } };
     case "maxItems":
+    case "maxProperties":
       return { key: "form.maxItems", params: { count: error.params.limit } };
     case "minimum":
       return { key: "form.minimum", params: { limit: Number(error.params.limit) } };

@@ -60,5 +60,6 @@ export class Validators {
 /** Whole years by the UTC calendar. A birthday on 29 February falls on 1 March in other years. */
 function ageOn(today: Date, born: Date): number {
   const birthday = new Date(born).setUTCFullYear(today.getUTCFullYear());
-  return today.getUTCFullYear() - born.getUTCFullYear() - (today.getTime() < birthday ? 1 : 0);
+  const years = today.getUTCFullYear() - born.getUTCFullYear();
+  return today.getTime() < birthday ? years - 1 : years;
 }
