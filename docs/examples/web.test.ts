@@ -156,8 +156,10 @@ describe("validation and errors", () => {
     const post = async (json: unknown, query = "") => (await call(`POST /reviews${query}`, { json })).body;
     expect(await post({ stars: 5 })).toEqual({ stars: 5, draft: false });
     expect(await post({ stars: 5 }, "?draft=true")).toEqual({ stars: 5, draft: true });
-    expect(await post({ stars: "5" })).toEqual({ error: `The body's "stars" must be integer.` });
-    expect(await post({ stars: 5, by: "me" })).toEqual({ error: 'The body has the unknown field "by". Remove it.' });
+    expect(await post({ stars: "5" })).toMatchObject({ error: `The body's "stars" must be integer.` });
+    expect(await post({ stars: 5, by: "me" })).toMatchObject({
+      error: 'The body has the unknown field "by". Remove it.',
+    });
   });
 
   test("a body must be JSON of at most 1 MiB", async () => {

@@ -1,20 +1,48 @@
-export type ErrorCode = "invalid" | "unauthorized" | "forbidden" | "not_found" | "too_many" | "unavailable";
+export type ErrorCode =
+  | "invalid"
+  | "unauthorized"
+  | "forbidden"
+  | "not_found"
+  | "conflict"
+  | "unprocessable"
+  | "too_many"
+  | "unavailable";
 
-/** An expected failure. The web package maps its code to a status; the command line prints it without a stack. */
+/** What is wrong with one field of the input. Like an error's sentence, it is shown to whoever asked. */
+export interface FieldError {
+  /** A name, or a path such as `address/lines/0`. Empty for the input as a whole. */
+  readonly field: string;
+  /** Continues the field's name: "is taken", "must be integer". */
+  readonly message: string;
+  /** The part of the input that holds the field, where there are several. */
+  readonly in?: string;
+}
+
+export interface AppErrorOptions extends ErrorOptions {
+  readonly fields?: readonly FieldError[];
+}
+
+/** An expected failure. Its code says what kind it is, and the command line prints it without a stack. */
 export class AppError extends Error {
   override readonly name = "AppError";
+  readonly fields?: readonly FieldError[];
 
   /** @param sentence Safe to show to whoever asked. Unlike `message`, it never gains a dependency path. */
   constructor(
     readonly code: ErrorCode,
     readonly sentence: string,
-    options?: ErrorOptions,
+    options?: AppErrorOptions,
   ) {
     super(sentence, options);
+    this.fields = options?.fields;
   }
 }
 
 /** Quotes text from outside for a message: escaped, so it stays on one line, and cut when long. */
 export function quote(text: string): string {
-  return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
+  return JSON.stringify(shorten(text));
+}
+
+export function shorten(text: string): string {
+  return text.length > 80 ? `${text.slice(0, 80)}…` : text;
 }

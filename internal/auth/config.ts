@@ -6,7 +6,10 @@ export class AuthConfig {
   jwksUrl?: string;
   issuer?: string;
   audience?: string;
-  tenantClaim!: string;
+  outsideAccess?: "api" | "user";
+  scopeClaim?: string;
+  clockToleranceMs?: number;
+  tenantClaim!: string; // #if tenant
 }
 
 export const authSchema: Schema<AuthConfig> = withRules<AuthConfig>(
@@ -28,14 +31,36 @@ export const authSchema: Schema<AuthConfig> = withRules<AuthConfig>(
       description: "Where an outside identity provider publishes its keys.",
     }),
     issuer: field.string("AUTH_ISSUER", { optional: true, description: "The iss claim of that provider's tokens." }),
-    audience: field.string("AUTH_AUDIENCE", { optional: true, description: "The aud claim that they must carry." }),
+    audience: field.string("AUTH_AUDIENCE", {
+      optional: true,
+      description: "The aud claim that they must carry; or their client_id, if they have no aud.",
+    }),
+    outsideAccess: field.enum("AUTH_OUTSIDE_ACCESS", ["api", "user"], {
+      optional: true,
+      default: "api",
+      description: "The routes that they open. Set it to user if that provider signs in your end users.",
+    }),
+    scopeClaim: field.string("AUTH_SCOPE_CLAIM", {
+      optional: true,
+      default: "scope",
+      description: "The claim that lists their scopes.",
+    }),
+    clockToleranceMs: field.duration("AUTH_CLOCK_TOLERANCE", {
+      optional: true,
+      default: "30s",
+      max: "10m",
+      description: "How far that provider's clock may differ from ours.",
+    }),
+    // #if tenant
     tenantClaim: field.string("AUTH_TENANT_CLAIM", {
       default: "tenant",
       description: "The claim that names their tenant. A token without it is for the first tenant.",
     }),
+    // #endif
   },
-  ({ jwksUrl, issuer, audience }) =>
-    new Set([!jwksUrl, !issuer, !audience]).size > 1
-      ? "AUTH_JWKS_URL, AUTH_ISSUER and AUTH_AUDIENCE go together; set all three or none"
-      : undefined,
+  ({ jwksUrl, issuer, audience }) => {
+    const given = [jwksUrl, issuer, audience].filter(Boolean);
+    if (given.length === 0 || given.length === 3) return undefined;
+    return "AUTH_JWKS_URL, AUTH_ISSUER and AUTH_AUDIENCE go together; set all three or none";
+  },
 );

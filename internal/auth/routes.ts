@@ -1,7 +1,7 @@
 import * as Type from "typebox";
 import { AppError } from "../app/errors.ts";
-import type { Principal } from "../request/principal.ts";
-import type { CurrentTenantProvider } from "../tenant/tenant-service.ts";
+import { callerOf, type Principal, requireScopes } from "../request/principal.ts";
+import type { CurrentTenantProvider } from "../tenant/tenant-service.ts"; // #if tenant
 import type { Routes } from "../web/server.ts";
 import type { Tokens } from "./tokens.ts";
 
@@ -11,25 +11,36 @@ declare module "../web/route-table.ts" {
   }
 }
 
-export interface LoginProvider extends CurrentTenantProvider {
+export interface LoginProvider {
   getPrincipal(): Principal | undefined;
+  getCurrentTenant: CurrentTenantProvider["getCurrentTenant"]; // #if tenant
 }
 
 export function loginRoutes(tokens: Tokens, provider: LoginProvider): Routes {
   const schema = {
-    summary: "Exchange the API key for a token for one tenant",
+    summary: "Exchange the API key for a token",
     tags: ["auth"],
+    querystring: Type.Object({ scope: Type.Optional(Type.Array(Type.String(), { maxItems: 100 })) }),
     response: { 200: Type.Object({ token: Type.String(), expiresAt: Type.String() }) },
   };
   return async (app) => {
-    app.post("/login", { config: { name: "login" }, schema }, async (_request, reply) => {
-      const principal = provider.getPrincipal();
-      if (principal === undefined || principal.tenant !== undefined) {
-        throw new AppError("forbidden", "A token cannot buy another token. Send the API key.");
-      }
-      const { token, expiresAt } = await tokens.issue((await provider.getCurrentTenant()).name, principal.name);
+    app.post("/login", { config: { name: "login" }, schema }, async ({ query: { scope: scopes = [] } }, reply) => {
+      const caller = callerOf(provider.getPrincipal());
+      if (isTokenHolder(caller)) throw new AppError("forbidden", "A token cannot buy another token. Send the API key.");
+      requireScopes(caller, scopes);
+      const { token, expiresAt } = await tokens.issue({
+        subject: caller.name,
+        audience: "api",
+        scopes,
+        tenant: (await provider.getCurrentTenant()).name, // #if tenant
+      });
       reply.header("cache-control", "no-store");
       return { token, expiresAt: expiresAt.toISOString() };
     });
   };
+}
+
+function isTokenHolder(principal: Principal): boolean {
+  if (principal.tenant !== undefined) return true; // #if tenant
+  return principal.claims !== undefined;
 }

@@ -13,10 +13,10 @@ declare module "../web/route-table.ts" {
 }
 
 const details = { brand: Type.String({ examples: ["audi"] }), color: Type.String({ examples: ["red"] }) };
+const bodyOptions = { additionalProperties: false, examples: [{ brand: "audi", color: "red" }] };
 const Car = Type.Object({ id: Type.String(), ...details });
-const NewCar = Type.Object(details, { additionalProperties: false });
-const ChangedCar = Type.Object({ id: Type.Optional(Type.String()), ...details }, { additionalProperties: false });
-const Refusal = Type.Object({ error: Type.String() });
+const NewCar = Type.Object(details, bodyOptions);
+const ChangedCar = Type.Object({ id: Type.Optional(Type.String()), ...details }, bodyOptions);
 const params = Type.Object({ id: Type.String() });
 const tags = ["cars"];
 
@@ -30,9 +30,10 @@ export function garageApi(provider: GarageProvider, routes: RouteTable): Routes 
   return async (app) => {
     app.get("/cars", {
       config: { name: "cars" },
-      schema: { tags, summary: "List cars", querystring: Paging, response: { 200: Type.Array(Car), "4xx": Refusal } },
+      schema: { tags, summary: "List cars", querystring: Paging, response: { 200: Type.Array(Car) } },
       async handler({ query: { limit = 100, after } }, reply) {
-        const { cars, next } = await (await currentGarage(provider)).cars.list(limit, after);
+        const garage = await currentGarage(provider);
+        const { cars, next } = await garage.cars.list(limit, after);
         if (next !== undefined) reply.header("link", `<${routes.url("cars", { limit, after: next })}>; rel="next"`);
         return cars;
       },
@@ -40,9 +41,10 @@ export function garageApi(provider: GarageProvider, routes: RouteTable): Routes 
 
     app.post("/cars", {
       config: { name: "cars" },
-      schema: { tags, summary: "Add a car", body: NewCar, response: { 201: Car, "4xx": Refusal } },
+      schema: { tags, summary: "Add a car", body: NewCar, response: { 201: Car } },
       async handler({ body }, reply) {
-        const car = await (await currentGarage(provider)).cars.create(body);
+        const garage = await currentGarage(provider);
+        const car = await garage.cars.create(body);
         reply.code(201).header("location", routes.url("car", { id: car.id }));
         return car;
       },
@@ -50,26 +52,31 @@ export function garageApi(provider: GarageProvider, routes: RouteTable): Routes 
 
     app.get("/cars/:id", {
       config: { name: "car" },
-      schema: { tags, summary: "Get a car", params, response: { 200: Car, "4xx": Refusal } },
-      handler: async ({ params }) => (await currentGarage(provider)).cars.get(params.id),
+      schema: { tags, summary: "Get a car", params, response: { 200: Car } },
+      async handler({ params }) {
+        const garage = await currentGarage(provider);
+        return garage.cars.get(params.id);
+      },
     });
 
     app.put("/cars/:id", {
       config: { name: "car" },
-      schema: { tags, summary: "Change a car", params, body: ChangedCar, response: { 200: Car, "4xx": Refusal } },
+      schema: { tags, summary: "Change a car", params, body: ChangedCar, response: { 200: Car } },
       async handler({ params: { id }, body }) {
         if ((body.id ?? id) !== id) {
           throw new AppError("invalid", "A car's id cannot change. Leave it out of the body.");
         }
-        return (await currentGarage(provider)).cars.update(id, body);
+        const garage = await currentGarage(provider);
+        return garage.cars.update(id, body);
       },
     });
 
     app.delete("/cars/:id", {
       config: { name: "car" },
-      schema: { tags, summary: "Delete a car", params, response: { 204: Type.Null(), "4xx": Refusal } },
+      schema: { tags, summary: "Delete a car", params, response: { 204: Type.Null() } },
       async handler({ params }, reply) {
-        await (await currentGarage(provider)).cars.delete(params.id);
+        const garage = await currentGarage(provider);
+        await garage.cars.delete(params.id);
         reply.code(204);
         return null;
       },
@@ -78,7 +85,10 @@ export function garageApi(provider: GarageProvider, routes: RouteTable): Routes 
     app.get("/brands", {
       config: { name: "brands" },
       schema: { tags, summary: "Count cars by brand", response: { 200: Type.Record(Type.String(), Type.Integer()) } },
-      handler: async () => (await currentGarage(provider)).brands.countByBrand(),
+      async handler() {
+        const garage = await currentGarage(provider);
+        return garage.brands.countByBrand();
+      },
     });
   };
 }

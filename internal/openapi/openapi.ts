@@ -1,26 +1,65 @@
 import swagger from "@fastify/swagger";
-import type { FastifyInstance } from "fastify";
+import type { FastifyInstance, FastifySchema, RouteOptions } from "fastify";
 import manifest from "../../package.json" with { type: "json" };
-import { accessOf } from "../web/route-table.ts";
+import { type Access, accessOf, type Authenticator, type Authenticators, type SecurityScheme } from "../web/access.ts";
+import type { ErrorFormat } from "../web/error-format.ts";
+import { toOpenApiDialect } from "./dialect.ts";
 import { serveDescription } from "./explorer.ts";
+
+type Schemes = Record<string, SecurityScheme>;
 
 /** Describes each route that has a schema. As middleware, because it must be there before the routes are added. */
 export async function describeApi(app: FastifyInstance): Promise<void> {
+  const groups = new WeakMap<RouteOptions, FastifyInstance>();
+  app.addHook("onRoute", function (route) {
+    groups.set(route, this);
+  });
+
+  const securitySchemes = schemesOf(app.authenticators.all);
   await app.register(swagger, {
     openapi: {
       openapi: "3.1.0",
       info: { title: manifest.name, version: manifest.version },
-      components: {
-        securitySchemes: {
-          apiKey: { type: "apiKey", in: "header", name: "X-API-KEY", description: "X-Tenant may name its tenant." },
-          token: { type: "http", scheme: "bearer" },
-        },
-      },
+      components: { securitySchemes },
     },
     transform({ schema, url, route }) {
-      const security = accessOf(route.config) === "api" ? [{ apiKey: [] }, { token: [] }] : [];
-      return { url, schema: { hide: schema === undefined, security, ...schema } as typeof schema };
+      if (schema === undefined || schema.hide) return { url, schema: { hide: true } };
+      const schemes = schemesFor(accessOf(route.config), app.authenticators);
+      Object.assign(securitySchemes, schemes);
+      const { errorFormat } = groups.get(route) ?? app;
+      const response = withErrorResponse(schema, errorFormat);
+      return { url, schema: { security: securityOf(route, schemes), ...schema, response } };
     },
+    transformObject: (document) =>
+      toOpenApiDialect("openapiObject" in document ? document.openapiObject : {}) as object,
   });
   await app.register(serveDescription);
+}
+
+function schemesOf(authenticators: readonly Authenticator[]): Schemes {
+  const schemes: Schemes = {};
+  for (const { securitySchemes } of authenticators) Object.assign(schemes, securitySchemes);
+  return schemes;
+}
+
+/** The ways to send the credentials that open a route. */
+function schemesFor(access: Access, authenticators: Authenticators): Schemes {
+  const schemes = schemesOf(authenticators.for(access));
+  const isClosed = access !== "public" && access !== "optional";
+  // Without any scheme, a closed route would appear public.
+  if (isClosed && Object.keys(schemes).length === 0) return { [access]: { type: "http", scheme: "credentials" } };
+  return schemes;
+}
+
+/** Any one of the entries admits a request. An empty one stands for no credentials. */
+function securityOf({ config }: RouteOptions, schemes: Schemes): Record<string, readonly string[]>[] {
+  const entries = Object.keys(schemes).map((name) => ({ [name]: config?.scopes ?? [] }));
+  return accessOf(config) === "optional" ? [{}, ...entries] : entries;
+}
+
+function withErrorResponse({ response }: FastifySchema, format: ErrorFormat): object {
+  const declared = (response ?? { 200: { type: "null" } }) as object; // Which is shown as a response without content.
+  if ("4xx" in declared || "4XX" in declared) return declared;
+  const content = { [format.contentType]: { schema: format.schema ?? {} } };
+  return { ...declared, "4xx": { description: "The request was refused.", content } };
 }

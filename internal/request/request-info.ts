@@ -1,9 +1,8 @@
-/** What is known of the current request. The web package fills it in; outside HTTP it keeps its defaults. */
+/** What is known of the current request or job. Whatever opened the scope fills it in. */
 export class RequestInfo {
   id: string = crypto.randomUUID();
   username?: string;
-  tenant?: string;
-  /** The tenant's path prefix, when the request came through it. */
+  /** What came before the route's own path in the request's address, if anything. */
   pathPrefix = "";
   readonly #abort = new AbortController();
 

@@ -1,7 +1,22 @@
 import { AppError, quote } from "../app/errors.ts";
 import { invalidSetting } from "../config/index.ts";
 import type { Principal } from "../request/principal.ts";
+import type { RequestInfo } from "../request/request-info.ts";
+import type { Realms } from "../web/realms.ts";
 import type { TenantConfig, TenantsConfig } from "./config.ts";
+
+declare module "../request/request-info.ts" {
+  interface RequestInfo {
+    tenant?: string;
+  }
+}
+
+declare module "../request/principal.ts" {
+  interface Principal {
+    /** The only tenant that this principal may use. The API key has none, and may use them all. */
+    readonly tenant?: string;
+  }
+}
 
 /** Where a request was sent. */
 export interface Address {
@@ -9,8 +24,12 @@ export interface Address {
   readonly originalUrl: string;
 }
 
+interface IncomingRequest extends Address {
+  readonly headers: Readonly<Record<string, unknown>>;
+}
+
 /** Finds the tenant that a request or command is for, from settings alone: an unknown name builds nothing. */
-export class Tenants {
+export class Tenants implements Realms {
   /** By host name or path prefix. Only a prefix starts with a slash, so the two cannot be confused. */
   readonly #byAddress = new Map<string, string>();
 
@@ -20,13 +39,8 @@ export class Tenants {
   ) {
     for (const name of config.names) {
       const { hosts = [], pathPrefix } = areaOf(name);
-      for (const address of pathPrefix === undefined ? hosts : [...hosts, pathPrefix]) {
-        const owner = this.#byAddress.get(address) ?? name;
-        if (owner !== name) {
-          throw invalidSetting("TENANTS", `${owner} and ${name} both claim ${address}; give it to one`);
-        }
-        this.#byAddress.set(address, name);
-      }
+      for (const host of hosts) this.#claim(host, name);
+      if (pathPrefix !== undefined) this.#claim(pathPrefix, name);
     }
   }
 
@@ -37,21 +51,55 @@ export class Tenants {
 
   /** The tenant's path prefix with which `url` begins, or "". */
   prefixOf(url: string): string {
-    const segment = this.#byAddress.size === 0 ? undefined : /^\/[^/?]+/.exec(url)?.[0];
+    if (this.#byAddress.size === 0) return "";
+    const segment = /^\/[^/?]+/.exec(url)?.[0];
     return segment !== undefined && this.#byAddress.has(segment) ? segment : "";
   }
 
+  checkRoute(path: string): void {
+    if (this.prefixOf(path) === "") return;
+    throw invalidSetting("TENANTS", `a tenant's path prefix hides the route ${path}; change it`);
+  }
+
   /** The tenants that the host name and the path prefix lead to. */
-  at({ hostname, originalUrl }: Address): string[] {
-    if (this.#byAddress.size === 0) return [];
-    const addresses = [hostname.toLowerCase().replace(/\.$/, ""), this.prefixOf(originalUrl)];
-    return addresses.flatMap((address) => this.#byAddress.get(address) ?? []);
+  at(address: Address): string[] {
+    return this.#lookUp(address, this.prefixOf(address.originalUrl));
   }
 
   /** The address decides, then the principal, then what it `asked` for. Two that disagree are refused. */
   choose(address: Address, principal?: Principal, asked?: string): string {
-    const named = this.at(address);
-    if (asked !== undefined) named.push(this.require(asked));
+    return this.#chooseAmong(this.at(address), principal, asked);
+  }
+
+  enter(request: IncomingRequest, info: RequestInfo): (principal: Principal | undefined) => void {
+    info.pathPrefix = this.prefixOf(request.originalUrl);
+    const addressed = this.#lookUp(request, info.pathPrefix);
+    info.tenant = addressed[0];
+    return (principal) => {
+      // A stranger may not pick a tenant by header.
+      const asked = principal === undefined ? undefined : (request.headers["x-tenant"] as string | undefined);
+      info.tenant = this.#chooseAmong(addressed, principal, asked);
+    };
+  }
+
+  logFields({ tenant }: RequestInfo): object {
+    return { tenant };
+  }
+
+  #claim(address: string, name: string): void {
+    const owner = this.#byAddress.get(address) ?? name;
+    if (owner !== name) throw invalidSetting("TENANTS", `${owner} and ${name} both claim ${address}; give it to one`);
+    this.#byAddress.set(address, name);
+  }
+
+  #lookUp(address: Address, prefix: string): string[] {
+    if (this.#byAddress.size === 0) return [];
+    const host = address.hostname.toLowerCase().replace(/\.$/, "");
+    return [host, prefix].flatMap((key) => this.#byAddress.get(key) ?? []);
+  }
+
+  #chooseAmong(addressed: readonly string[], principal?: Principal, asked?: string): string {
+    const named = asked === undefined ? addressed : [...addressed, this.require(asked)];
     if (principal !== undefined && !mayUse(principal, named)) {
       throw new AppError("forbidden", "These credentials are for another tenant.");
     }

@@ -1,9 +1,14 @@
-import type { CurrentTenantProvider } from "../tenant/tenant-service.ts";
+import type { CurrentTenantProvider } from "../tenant/tenant-service.ts"; // #if tenant
 import type { Health } from "./health.ts";
 import type { Routes } from "./server.ts";
 
+/** Gives what the home page says. */
+export type HomeMessage =
+  | CurrentTenantProvider // #if tenant
+  | (() => string | Promise<string>);
+
 /** The probes, and a plain home page unless routes earlier in the list have one. */
-export function baseRoutes(health: Health, tenants: CurrentTenantProvider): Routes {
+export function baseRoutes(health: Health, message: HomeMessage): Routes {
   return async (app) => {
     const probe = { config: { access: "public", isProbe: true } } as const;
     app.get("/healthz", probe, () => ({ status: "ok" }));
@@ -14,7 +19,8 @@ export function baseRoutes(health: Health, tenants: CurrentTenantProvider): Rout
     });
     if (app.hasRoute({ method: "GET", url: "/" })) return;
     app.get("/", { config: { name: "home", access: "public" } }, async () => {
-      return `${(await tenants.getCurrentTenant()).config.message}\n`;
+      if (typeof message !== "function") return `${(await message.getCurrentTenant()).config.message}\n`; // #if tenant
+      return `${await message()}\n`;
     });
   };
 }

@@ -14,6 +14,7 @@ export class WebServerConfig {
   trustedProxies?: readonly string[];
   corsOrigins?: readonly string[];
   receiveTimeoutMs!: number;
+  keepAliveTimeoutMs?: number;
   rateLimit!: number;
   failedAuthLimit!: number;
   shutdownDelayMs!: number;
@@ -40,6 +41,13 @@ export const webServerSchema: Schema<WebServerConfig> = {
     max: "1d",
     description: "How long a client may take to send its request.",
   }),
+  keepAliveTimeoutMs: field.duration("WEB_KEEP_ALIVE_TIMEOUT", {
+    optional: true,
+    default: "72s",
+    min: "1s",
+    max: "1d",
+    description: "How long an idle connection stays open. Keep it above the load balancer's idle time-out.",
+  }),
   rateLimit: field.unsigned("WEB_RATE_LIMIT", {
     default: 600_000,
     description: "Requests a minute from one address; 0 for no limit.",
@@ -58,8 +66,10 @@ export const webServerSchema: Schema<WebServerConfig> = {
 };
 
 function checkProxy(text: string): string {
-  const [, address = "", bits = 1] = /^([^/]+)(?:\/([1-9]\d*))?$/.exec(text) ?? [];
-  if (isIP(address) !== 0 && Number(bits) <= (isIP(address) === 4 ? 32 : 128)) return text;
+  const [, address = "", bits = "1"] = /^([^/]+)(?:\/([1-9]\d*))?$/.exec(text) ?? [];
+  const version = isIP(address);
+  const maxBits = version === 4 ? 32 : 128;
+  if (version !== 0 && Number(bits) <= maxBits) return text;
   throw new Error("IP addresses or ranges, such as 10.0.0.0/8");
 }
 
@@ -69,11 +79,12 @@ function checkOrigin(text: string): string {
   throw new Error("origins in lower case and without a path, such as https://example.com");
 }
 
+function isAlias(alias: Partial<RouteAlias> | null): boolean {
+  if (typeof alias?.path !== "string" || !alias.path.startsWith("/")) return false;
+  return Object.values(alias.params ?? {}).every((param) => typeof param === "string");
+}
+
 function checkAliases(value: unknown): Record<string, RouteAlias> {
-  const isAlias = (alias: Partial<RouteAlias> | null): boolean =>
-    typeof alias?.path === "string" &&
-    alias.path.startsWith("/") &&
-    Object.values(alias.params ?? {}).every((param) => typeof param === "string");
   if (value instanceof Object && Object.values(value).every(isAlias)) return value as Record<string, RouteAlias>;
   throw new Error('{"name": {"path": "/other", "params": {"key": "value"}}} for each route');
 }

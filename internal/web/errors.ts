@@ -1,74 +1,103 @@
-import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest, HTTPMethods } from "fastify";
-import { AppError, type ErrorCode } from "../app/errors.ts";
+import { randomUUID } from "node:crypto";
+import type { Socket } from "node:net";
+import type { FastifyInstance, FastifyReply, FastifyRequest, HTTPMethods } from "fastify";
+import { answerFor, errorAnswer, type FrameworkError, isClientFault } from "./error-answer.ts";
+import type { ErrorAnswer, ErrorFormat } from "./error-format.ts";
+import { withAllBadFields } from "./validation.ts";
 
-export interface Refusal {
-  readonly status: number;
-  readonly sentence: string;
-}
+export { answerFor as refusalFor } from "./error-answer.ts";
+export type { ErrorAnswer, ErrorAnswer as Refusal } from "./error-format.ts";
 
-/** Answers a refusal in its own way, or returns undefined to leave it to the JSON answer. */
-export type ErrorPage = (request: FastifyRequest, reply: FastifyReply, refusal: Refusal) => Promise<string | undefined>;
+/** Answers an error in its own way, or returns undefined to leave it to the error format. */
+export type ErrorPage = (
+  request: FastifyRequest,
+  reply: FastifyReply,
+  answer: ErrorAnswer,
+) => Promise<string | undefined>;
 
-const STATUS: Record<ErrorCode, number> = {
-  invalid: 400,
-  unauthorized: 401,
-  forbidden: 403,
-  not_found: 404,
-  too_many: 429,
-  unavailable: 503,
-};
-
-/** Fastify's own wording for these names no remedy. */
-const SENTENCES: Record<string, string> = {
-  FST_ERR_CTP_BODY_TOO_LARGE: "The body is too large. Send at most 1 MiB.",
-  FST_ERR_CTP_INVALID_MEDIA_TYPE: "This route does not read that Content-Type. An API route takes application/json.",
-  FST_ERR_CTP_INVALID_JSON_BODY: "The body is not valid JSON.",
-  FST_ERR_MAX_PARAM_LENGTH: "A part of the path is too long. Keep each under 4,096 characters.",
-  FST_ERR_BAD_URL: "The URL is not validly percent-encoded.",
-};
-
-/** The one place where an error becomes a status. Of an unexpected one, the client learns nothing. */
-export function refusalFor(error: unknown): Refusal {
-  if (error instanceof AppError) return { status: STATUS[error.code], sentence: error.sentence };
-  const {
-    statusCode = 500,
-    code = "",
-    message = "",
-    expose,
-  } = Object(error) as Partial<FastifyError & { expose: true }>;
-  // A status counts only from Fastify and its plugins. An outbound client's error may carry another server's.
-  const isClientFault = statusCode >= 400 && statusCode < 500 && (expose ?? String(code).startsWith("FST_"));
-  if (isClientFault) return { status: statusCode, sentence: SENTENCES[code] ?? message };
-  return { status: 500, sentence: "Internal Error" };
-}
-
+/** Answers what hooks and handlers throw, and addresses that lead to no route. */
 export function answerErrors(app: FastifyInstance, errorPage: ErrorPage | undefined): void {
-  const answer = async (request: FastifyRequest, reply: FastifyReply, refusal: Refusal): Promise<unknown> => {
-    reply.code(refusal.status);
-    const page = await errorPage?.(request, reply, refusal).catch((err: unknown) => {
+  async function respond(request: FastifyRequest, reply: FastifyReply, answer: ErrorAnswer): Promise<unknown> {
+    reply.code(answer.status);
+    try {
+      const page = await errorPage?.(request, reply, answer);
+      if (page !== undefined) return page;
+    } catch (err) {
       if (!request.scopeLease.isOver) request.log.error({ err }, "The error page failed");
-    });
-    if (page === undefined) reply.type("application/json");
-    return page ?? { error: refusal.sentence };
-  };
+    }
+    const format = request.is404 ? app.errorFormatAt(request.url) : request.server.errorFormat;
+    return formatted(format, request, reply, answer);
+  }
 
-  const notFound = (request: FastifyRequest, reply: FastifyReply): Promise<unknown> => {
-    const { method, url } = request;
-    const allowed = app.supportedMethods.filter((other) => app.findRoute({ method: other as HTTPMethods, url }));
-    if (allowed.length === 0 || allowed.includes(method)) {
-      return answer(request, reply, { status: 404, sentence: "There is nothing at this address." });
+  function notFound(request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
+    const allowed = methodsAt(app, request.url);
+    if (allowed.length === 0 || allowed.includes(request.method)) {
+      return respond(request, reply, errorAnswer(404, "There is nothing at this address."));
     }
     reply.header("allow", allowed.join(", "));
-    return answer(request, reply, { status: 405, sentence: `This address takes ${allowed.join(", ")}.` });
-  };
+    return respond(request, reply, errorAnswer(405, `This address takes ${allowed.join(", ")}.`));
+  }
 
   app.setNotFoundHandler(notFound);
   app.setErrorHandler((error, request, reply) => {
-    if (request.is404 && Object(error).code?.startsWith?.("FST_ERR_CTP")) return notFound(request, reply);
-    const refusal = refusalFor(error);
+    if (request.is404 && isBodyError(error)) return notFound(request, reply);
+    const answer = answerFor(withAllBadFields(error, request));
     const isHangUp = request.raw.errored === error;
-    if (refusal.status >= 500 && !isHangUp) request.log.error({ err: error, requestId: request.id }, "Request failed");
-    if (refusal.status === 503) reply.header("retry-after", 1);
-    return answer(request, reply, refusal);
+    if (answer.status >= 500 && !isHangUp) request.log.error({ err: error, requestId: request.id }, "Request failed");
+    if (answer.status === 503) reply.header("retry-after", 1);
+    if (isClientFault(error) && error.headers !== undefined) reply.headers(error.headers);
+    return respond(request, reply, answer);
   });
+}
+
+/** Answers a URL that the router cannot read. No hook runs for it, so it has no scope and no id yet. */
+export function answerBadUrl(error: Error, request: FastifyRequest, reply: FastifyReply): void {
+  const answer = answerFor(error);
+  request.id = randomUUID();
+  request.log.info({ requestId: request.id, status: answer.status }, "Request refused");
+  reply.code(answer.status).header("x-request-id", request.id);
+  reply.send(formatted(request.server.errorFormatAt(request.url), request, reply, answer));
+}
+
+/** Answers bytes that did not become a request, and ends their connection. */
+export function answerBadHttp(format: ErrorFormat, error: NodeJS.ErrnoException, socket: Socket): void {
+  if (socket.writable && error.code !== "ECONNRESET") {
+    const answer = badHttpAnswer(error.code);
+    const body = format.body(answer);
+    const text = typeof body === "string" ? body : JSON.stringify(body);
+    const head = [
+      `HTTP/1.1 ${answer.status} ${answer.title}`,
+      "Connection: close",
+      `Content-Type: ${format.contentType}`,
+      `Content-Length: ${Buffer.byteLength(text)}`,
+    ];
+    socket.write(`${head.join("\r\n")}\r\n\r\n${text}`);
+  }
+  socket.destroy();
+}
+
+function badHttpAnswer(code: string | undefined): ErrorAnswer {
+  if (code === "ERR_HTTP_REQUEST_TIMEOUT") return errorAnswer(408, "The request took too long to arrive.");
+  if (code === "HPE_HEADER_OVERFLOW") return errorAnswer(431, "The request's headers are too large.");
+  return errorAnswer(400, "The request is not valid HTTP.");
+}
+
+function formatted(format: ErrorFormat, request: FastifyRequest, reply: FastifyReply, answer: ErrorAnswer): unknown {
+  const body = format.body(answer, request);
+  reply.type(`${format.contentType}; charset=utf-8`);
+  // A route's schema for its 4xx answers would otherwise drop the members that it does not list.
+  if (typeof body !== "string") reply.serializer(JSON.stringify);
+  return body;
+}
+
+function methodsAt(app: FastifyInstance, url: string): string[] {
+  const methods = app.supportedMethods.filter((method) => app.findRoute({ method: method as HTTPMethods, url }));
+  // CORS takes OPTIONS at every address, which does not mean that something is there.
+  const isOnlyCors = methods.length === 1 && methods[0] === "OPTIONS" && app.hasPlugin("@fastify/cors");
+  return isOnlyCors ? [] : methods;
+}
+
+function isBodyError(error: unknown): boolean {
+  const { code } = Object(error) as FrameworkError;
+  return String(code).startsWith("FST_ERR_CTP");
 }

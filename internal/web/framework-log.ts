@@ -1,9 +1,20 @@
-import { type FastifyReply, type FastifyRequest, LogController } from "fastify";
+import {
+  type FastifyBaseLogger,
+  type FastifyInstance,
+  type FastifyReply,
+  type FastifyRequest,
+  LogController,
+} from "fastify";
 
 /** Keeps Fastify's own log lines to failures, and keeps URLs out of them: a query may hold a credential. */
 export class FrameworkLog extends LogController {
   constructor() {
     super({ disableRequestLogging: true });
+  }
+
+  /** The error itself holds the request's raw bytes, with any credentials. */
+  override clientError(logger: FastifyBaseLogger, _server: FastifyInstance, error: NodeJS.ErrnoException): void {
+    logger.trace({ code: error.code }, "A client sent no valid request");
   }
 
   override requestCompleted(error: Error | null | undefined, request: FastifyRequest): void {
@@ -23,7 +34,8 @@ export class FrameworkLog extends LogController {
   }
 
   override promiseRejectedAfterSent(error: Error, request: FastifyRequest, reply: FastifyReply): void {
-    request.log[hasTimedOut(reply) ? "debug" : "error"]({ err: error }, "A handler failed after it had answered");
+    const level = hasTimedOut(reply) ? "debug" : "error";
+    request.log[level]({ err: error }, "A handler failed after it had answered");
   }
 }
 

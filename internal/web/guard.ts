@@ -1,66 +1,76 @@
-import { hash, timingSafeEqual } from "node:crypto";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { AppError } from "../app/errors.ts";
-import type { Principal } from "../request/principal.ts";
+import { type Principal, requireScopes } from "../request/principal.ts";
 import type { RequestInfoProvider } from "../request/request-info.ts";
-import type { Tenants } from "../tenant/tenants.ts";
-import { type Access, accessOf } from "./route-table.ts";
+import { type Access, accessOf } from "./access.ts";
+import type { Realms } from "./realms.ts";
 
-/** One way to prove who is asking. */
-export interface Authenticator {
-  /** The routes that it opens. */
-  readonly access: Exclude<Access, "public">;
-  credentialOf(request: FastifyRequest): string | undefined;
-  /** Undefined for a credential that it does not accept. */
-  verify(credential: string): Promise<Principal | undefined> | Principal | undefined;
-}
+export type { Authenticator } from "./access.ts";
+export { apiKeyAuthenticator } from "./api-key.ts";
 
 export interface GuardProvider extends RequestInfoProvider {
   readonly getPrincipal: { provide(principal: Principal): void };
 }
 
-export function apiKeyAuthenticator(apiKey: string): Authenticator {
-  // Digests are of equal length, so the comparison's time says nothing about the key, not even its length.
-  const digest = (text: string): Buffer => hash("sha256", text, "buffer");
-  const expected = digest(apiKey);
-  return {
-    access: "api",
-    credentialOf: (request) => request.headers["x-api-key"] as string | undefined,
-    verify: (key) => (timingSafeEqual(digest(key), expected) ? { name: "api-key" } : undefined),
-  };
-}
+/** Closes every route that is not declared public, and settles each request's principal and realm. */
+export function guardRoutes(app: FastifyInstance, provider: GuardProvider, realms: Realms | undefined): void {
+  const { authenticators } = app;
 
-/** Closes every route that is not declared public, and settles each request's principal and tenant. */
-export function guardRoutes(
-  app: FastifyInstance,
-  provider: GuardProvider,
-  tenants: Tenants,
-  authenticators: readonly Authenticator[],
-): void {
-  const admit = async (request: FastifyRequest, reply: FastifyReply): Promise<void> => {
+  async function admit(request: FastifyRequest, reply: FastifyReply): Promise<void> {
     const info = provider.getRequestInfo();
-    info.pathPrefix = tenants.prefixOf(request.originalUrl);
-    info.tenant = tenants.at(request)[0]; // So that a refusal, too, has its tenant.
+    const settleRealm = realms?.enter(request, info);
     const { config } = request.routeOptions;
     if (!config.isProbe) await app.limitRequests(request, reply);
+
     const access = request.is404 ? "public" : accessOf(config);
-    let principal: Principal | undefined;
-    for (const authenticator of authenticators) {
-      const credential = authenticator.access === access ? authenticator.credentialOf(request) : undefined;
-      const verdict = credential === undefined ? undefined : authenticator.verify(credential);
-      principal = verdict instanceof Promise ? await verdict : verdict;
-      if (principal !== undefined) break;
-    }
-    if (principal !== undefined) {
+    const reasons: string[] = [];
+    let hasCredentials = false;
+    for (const authenticator of authenticators.for(access)) {
+      const credential = authenticator.credentialOf(request);
+      if (credential === undefined) continue;
+      hasCredentials = true;
+      const verdict = authenticator.verify(credential, (reason) => reasons.push(reason));
+      const verified = verdict instanceof Promise ? await verdict : verdict;
+      if (verified === undefined) continue;
+
+      const principal = { id: verified.name, scopes: [], ...verified, access: authenticator.access };
       provider.getPrincipal.provide(principal);
       info.username = principal.name;
-    } else if (access !== "public") {
-      if (access === "api") await app.limitFailedAuth(request, reply);
-      reply.header("www-authenticate", "Bearer");
-      throw new AppError("unauthorized", "The credentials are missing or not valid. Send the key as X-API-KEY.");
+      settleRealm?.(principal);
+      if (config.scopes !== undefined) requireScopes(principal, config.scopes);
+      return;
     }
-    const asked = principal && (request.headers["x-tenant"] as string | undefined);
-    info.tenant = tenants.choose(request, principal, asked);
-  };
+
+    const admitsStrangers = access === "public" || access === "optional";
+    if (hasCredentials || !admitsStrangers) return refuse(request, reply, access, reasons);
+    settleRealm?.(undefined);
+  }
+
+  async function refuse(
+    request: FastifyRequest,
+    reply: FastifyReply,
+    access: Access,
+    reasons: string[],
+  ): Promise<never> {
+    if (reasons.length > 0) request.log.info({ reasons: [...new Set(reasons)] }, "Credentials refused");
+    await app.limitFailedAuth(request, reply);
+    throw new AppError("unauthorized", authenticators.sentenceFor(access));
+  }
+
   app.addHook("onRequest", (request, reply) => request.scopeLease.during(admit(request, reply)));
+
+  // Here and not in `refuse`, so that a handler's own 401 has its challenge too.
+  app.addHook("onSend", (request, reply, _payload, next) => {
+    if (reply.statusCode === 401 && !reply.hasHeader("www-authenticate")) {
+      reply.header("www-authenticate", authenticators.challengeFor(accessOf(request.routeOptions.config)));
+    }
+    next();
+  });
+
+  app.addHook("onRoute", ({ url, config }) => {
+    const access = accessOf(config);
+    if (config?.scopes?.length && (access === "public" || access === "optional")) {
+      throw new Error(`The route ${url} has scopes, but "${access}" admits strangers. Give it another access.`);
+    }
+  });
 }

@@ -1,6 +1,6 @@
 import cors from "@fastify/cors";
 import helmet from "@fastify/helmet";
-import rateLimit from "@fastify/rate-limit";
+import rateLimit, { type RateLimitPluginOptions } from "@fastify/rate-limit";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { AppError } from "../app/errors.ts";
 import type { WebServerConfig } from "./config.ts";
@@ -8,11 +8,8 @@ import type { WebServerConfig } from "./config.ts";
 /** Counts a request against its address, and refuses it when that address is over the limit. */
 type Limit = (request: FastifyRequest, reply: FastifyReply) => Promise<void>;
 
-/** Lets replicas share one count: an ioredis client, if any, and a prefix for keys. While it fails, nothing is limited. */
-export interface SharedCounts {
-  readonly redis: unknown;
-  readonly nameSpace: string;
-}
+/** Options for @fastify/rate-limit that let replicas share one count. While its store fails, nothing is limited. */
+export type SharedCounts = RateLimitPluginOptions;
 
 declare module "fastify" {
   interface FastifyInstance {
@@ -30,10 +27,17 @@ export async function protect(app: FastifyInstance, config: WebServerConfig, sto
       origin: config.corsOrigins.includes("*") ? "*" : [...config.corsOrigins],
       methods: ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"],
       strictPreflight: false,
-      exposedHeaders: ["link", "location", "retry-after", "x-request-id"],
+      exposedHeaders: ["link", "location", "retry-after", "www-authenticate", "x-request-id"],
     });
   }
-  await app.register(rateLimit, { global: false, skipOnError: true, ...store });
+  await app.register(rateLimit, {
+    global: false,
+    skipOnError: true,
+    // For a route with a `config.rateLimit` of its own.
+    errorResponseBuilder: (_request, { after }) =>
+      new AppError("too_many", `Too many requests. Try again in ${after}.`),
+    ...store,
+  });
   app.decorate("limitRequests", perMinute(app, config.rateLimit, "requests"));
   app.decorate("limitFailedAuth", perMinute(app, config.failedAuthLimit, "failed authentications"));
 }
@@ -42,8 +46,9 @@ function perMinute(app: FastifyInstance, max: number, what: string): Limit {
   const keyGenerator = (request: FastifyRequest): string => `${what}:${rateLimit.normalizeIP(request.ip ?? "")}`;
   const count = app.createRateLimit({ max, timeWindow: 60_000, keyGenerator });
   return async (request, reply) => {
-    const state = max === 0 ? undefined : await count(request);
-    if (state?.isAllowed !== false || !state.isExceeded) return;
+    if (max === 0) return;
+    const state = await count(request);
+    if (state.isAllowed || !state.isExceeded) return;
     reply.header("retry-after", state.ttlInSeconds);
     throw new AppError("too_many", `Over ${max} ${what} in a minute. Try again in ${state.ttlInSeconds} s.`);
   };

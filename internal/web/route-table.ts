@@ -1,41 +1,41 @@
-import type { FastifyContextConfig, FastifyInstance, RouteOptions } from "fastify";
-import { invalidSetting } from "../config/index.ts";
-import type { RouteAlias } from "./config.ts";
+import type { FastifyInstance, RouteOptions } from "fastify";
+import { type Access, accessOf } from "./access.ts";
 import { fillIn, parametersOf } from "./path-pattern.ts";
+import { addAlias, checkAliasesAdded, fixedParameters, type RouteAliases } from "./route-aliases.ts";
+
+export { type Access, accessOf } from "./access.ts";
 
 /** Each named route's parameters. A package adds its own by declaration merging, which is what types `url`. */
 export interface NamedRoutes {
   home: {};
 }
 
-/** Which authenticators open a route: "api" is for programs, with the API key among them, and "session" for browsers. */
-export type Access = "public" | "api" | "session";
-
 declare module "fastify" {
   interface FastifyContextConfig {
     name?: keyof NamedRoutes;
-    /** "api" unless given, so that a route is never open by omission. */
-    access?: Access;
     /** Called by machines all day: not rate-limited, and logged at debug level only. */
     isProbe?: boolean;
   }
 }
 
-export function accessOf(config: FastifyContextConfig | undefined): Access {
-  return config?.access ?? "api";
-}
-
-type Params = Readonly<Record<string, string | number | undefined>>;
 type ParamsOf<Name extends keyof NamedRoutes> = {} extends NamedRoutes[Name]
   ? [params?: NamedRoutes[Name]]
   : [params: NamedRoutes[Name]];
 
+export interface ListedRoute {
+  method: string;
+  path: string;
+  name: string | undefined;
+  access: Access;
+}
+
 /** Every route of the server, and the way from a route's name to its address. */
 export class RouteTable {
+  /** The path is kept apart, because Fastify reuses a route's options for its form with a trailing slash. */
   readonly #routes: { readonly path: string; readonly options: RouteOptions }[] = [];
 
   constructor(
-    private readonly aliases: Readonly<Record<string, RouteAlias>> = {},
+    private readonly aliases: RouteAliases = {},
     private readonly currentPrefix: () => string,
   ) {}
 
@@ -45,58 +45,43 @@ export class RouteTable {
     const routes = this.#routes;
     app.addHook("onRoute", function (options) {
       if (options.method !== "HEAD") routes.push({ path: options.url, options });
-      const rival = Object.keys(aliases).find(
-        (name) => name !== options.config?.name && aliases[name]!.path === options.url,
-      );
-      if (rival !== undefined) throw misconfigured(`${options.url} is taken; give ${rival} another path`);
-      const alias = options.config?.name && aliases[options.config.name];
-      if (!alias || options.method === "HEAD" || options.url === alias.path) return;
-      if (!alias.path.startsWith(this.prefix)) throw misconfigured(`must keep ${alias.path} under ${this.prefix}`);
-      const supplied = [...parametersOf(alias.path), ...Object.keys(alias.params ?? {})];
-      const lacking = parametersOf(options.url).find((key) => !supplied.includes(key));
-      if (lacking !== undefined) throw misconfigured(`must give ${alias.path} the parameter ${lacking}, or a default`);
-      const addDefaults: RouteOptions["onRequest"] = (request, _reply, next) => {
-        request.params = { ...alias.params, ...(request.params as object) };
-        next();
-      };
-      const url = alias.path.slice(this.prefix.length);
-      this.route({
-        ...options,
-        url,
-        path: url,
-        onRequest: [addDefaults, options.onRequest ?? []].flat(),
-      } as RouteOptions);
+      addAlias(this, options, aliases);
     });
     app.addHook("onReady", async () => {
-      for (const [name, { path }] of Object.entries(aliases)) {
-        if (!this.names().includes(name)) throw misconfigured(`unknown route ${name}; use ${this.names().join(", ")}`);
-        if (!routes.some((route) => route.path === path)) throw misconfigured(`${name} cannot have another path`);
-      }
+      const paths = routes.map(({ path }) => path);
+      checkAliasesAdded(aliases, this.names(), paths);
     });
   }
 
   names(): string[] {
-    return [...new Set(this.#routes.flatMap(({ options }) => options.config?.name ?? []))];
+    const names = this.#routes.flatMap(({ options }) => options.config?.name ?? []);
+    return [...new Set(names)];
   }
 
-  /** A route's address under the current tenant's prefix. Parameters that its path lacks go into the query. */
-  url<Name extends keyof NamedRoutes>(name: Name, ...[given]: ParamsOf<Name>): string {
+  /** A route's address, under the current request's path prefix. Parameters that its path lacks go into the query. */
+  url<Name extends keyof NamedRoutes>(name: Name, ...[params]: ParamsOf<Name>): string {
     const alias = this.aliases[name];
-    const defaults: Params = alias?.params ?? {};
-    const own = this.#routes.find(({ options }) => options.config?.name === name)?.path;
-    if (own === undefined) throw new Error(`No route is named ${name}. Give one \`config: { name }\`.`);
+    const values = new Map(Object.entries(alias?.params ?? {}));
+    for (const [key, value] of Object.entries<string | number | undefined>(params ?? {})) {
+      if (value !== undefined) values.set(key, String(value));
+    }
 
-    const params = Object.entries((given ?? {}) as Params).filter(([, value]) => value !== undefined);
-    const values = new Map([...Object.entries(defaults), ...params].map(([key, value]) => [key, String(value)]));
-    const fixed = Object.keys(defaults).filter((key) => !parametersOf(alias?.path ?? "").includes(key));
-    const isAliased = alias !== undefined && fixed.every((key) => values.get(key) === defaults[key]);
-    const pattern = isAliased ? alias.path : own;
-    const path = fillIn(pattern, values);
-    for (const key of [...parametersOf(pattern), ...(isAliased ? fixed : [])]) values.delete(key);
-    return this.currentPrefix() + path + (values.size > 0 ? `?${new URLSearchParams([...values]).toString()}` : "");
+    let pattern = this.#pathOf(name);
+    if (alias !== undefined) {
+      const fixed = fixedParameters(alias);
+      if (fixed.every((key) => values.get(key) === alias.params?.[key])) {
+        pattern = alias.path;
+        for (const key of fixed) values.delete(key);
+      }
+    }
+
+    const path = this.currentPrefix() + fillIn(pattern, values);
+    for (const key of parametersOf(pattern)) values.delete(key);
+    if (values.size === 0) return path;
+    return `${path}?${new URLSearchParams([...values]).toString()}`;
   }
 
-  list(): { method: string; path: string; name: string | undefined; access: Access }[] {
+  list(): ListedRoute[] {
     return this.#routes.map(({ path, options: { method, config } }) => ({
       method: [method].flat().join(","),
       path,
@@ -104,8 +89,10 @@ export class RouteTable {
       access: accessOf(config),
     }));
   }
-}
 
-function misconfigured(complaint: string): Error {
-  return invalidSetting("WEB_ROUTES", complaint);
+  #pathOf(name: keyof NamedRoutes): string {
+    const route = this.#routes.find(({ options }) => options.config?.name === name);
+    if (route === undefined) throw new Error(`No route is named ${name}. Give one \`config: { name }\`.`);
+    return route.path;
+  }
 }

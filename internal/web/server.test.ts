@@ -65,7 +65,7 @@ describe("errors", () => {
     ["POST /number", { json: "x".repeat(1024 * 1024) }, 413, "The body is too large. Send at most 1 MiB."],
   ])("refusal %#", async (request, options, status, error) => {
     const response = await (await start()).call(request, options);
-    expect([response.status, response.body]).toEqual([status, { error }]);
+    expect([response.status, response.body.error]).toEqual([status, error]);
     expect(response.headers.get("x-request-id")).toMatch(/^[\w-]{36}$/);
   });
 

@@ -1,30 +1,61 @@
-import type { FastifySchemaCompiler } from "fastify";
-import type { TObject, TSchema } from "typebox";
+import type { FastifyRequest, FastifySchemaCompiler } from "fastify";
+import type { TSchema } from "typebox";
 import { Compile } from "typebox/compile";
-import { AppError, quote } from "../app/errors.ts";
+import { AppError } from "../app/errors.ts";
+import { describeBadFields, MAX_BAD_FIELDS } from "./bad-fields.ts";
+import type { FrameworkError } from "./error-answer.ts";
+import { convertTexts, type TextSchema } from "./from-text.ts";
+import { addWrittenNames, lowerCaseNames, splitHeader, writtenNames } from "./header-schema.ts";
 
-/** Validates a JSON body as it is. The other parts arrive as text, and are converted only where that is exact. */
-export const compileValidator: FastifySchemaCompiler<TSchema> = ({ schema, httpPart }) => {
-  const validator = Compile(schema);
-  const properties = httpPart === "body" ? [] : Object.entries((schema as Partial<TObject>).properties ?? {});
-  return (value: Record<string, unknown>) => {
-    for (const [key, property] of properties) {
-      const converted = fromText(value[key], property);
-      if (converted !== undefined) value[key] = converted;
-    }
-    if (validator.Check(value)) return { value };
-    const errors = validator.Errors(value);
-    const first = errors.find(({ keyword }) => keyword !== "boolean") ?? errors[0];
-    const subject = first?.instancePath ? `${httpPart}'s ${quote(first.instancePath.slice(1))}` : httpPart;
-    const extra = first?.keyword === "additionalProperties" ? first.params.additionalProperties[0] : undefined;
-    const complaint = extra === undefined ? first?.message : `has the unknown field ${quote(extra)}. Remove it`;
-    return { error: new AppError("invalid", `The ${subject} ${complaint}.`) };
+type Values = Record<string, unknown>;
+type Validate = (value: Values) => true | { error: AppError };
+
+/** Validates a JSON body as it is. The other parts arrive as text, and are converted in place where that is exact. */
+export const compileValidator: FastifySchemaCompiler<TSchema> = ({ schema, httpPart = "input" }) => {
+  if (httpPart === "body") return checking(schema, httpPart);
+  if (httpPart === "headers") return compileForHeaders(schema);
+  const check = checking(schema, httpPart);
+  return (value: Values) => {
+    convertTexts(value, schema, (text) => [text]);
+    return check(value);
   };
 };
 
-function fromText(text: unknown, schema: { type?: string; default?: unknown }): unknown {
-  if (typeof text !== "string") return text ?? schema.default;
-  if ((schema.type === "integer" || schema.type === "number") && /^-?\d+(\.\d+)?$/.test(text)) return Number(text);
-  if (schema.type === "boolean" && (text === "true" || text === "false")) return text === "true";
-  return schema.type === "array" ? [text] : text;
+function compileForHeaders(written: TextSchema): Validate {
+  const schema = lowerCaseNames(written);
+  const names = writtenNames(written);
+  const check = checking(schema, "headers");
+  return (headers) => {
+    convertTexts(headers, schema, splitHeader);
+    addWrittenNames(headers, names);
+    return check(headers);
+  };
+}
+
+function checking(schema: TSchema, part: string): Validate {
+  const validator = Compile(schema);
+  return (value) => {
+    if (validator.Check(value)) return true;
+    return { error: describeBadFields(validator, value, part) };
+  };
+}
+
+/** In the order in which Fastify validates them. */
+const PARTS = ["params", "body", "querystring", "headers"] as const;
+
+/** Fastify stops at the first part of a request that is not valid. This adds the bad fields of the parts after it. */
+export function withAllBadFields(error: unknown, request: FastifyRequest): unknown {
+  if (!(error instanceof AppError)) return error;
+  const failed = (error as FrameworkError).validationContext;
+  if (failed === undefined) return error;
+
+  const fields = [...(error.fields ?? [])];
+  for (const part of PARTS.slice(PARTS.indexOf(failed) + 1)) {
+    const validate: unknown = request.getValidationFunction(part);
+    if (typeof validate !== "function") continue;
+    const value = part === "querystring" ? request.query : request[part];
+    const outcome = (validate as Validate)(value as Values);
+    if (outcome !== true) fields.push(...(outcome.error?.fields ?? []));
+  }
+  return new AppError(error.code, error.sentence, { fields: fields.slice(0, MAX_BAD_FIELDS) });
 }

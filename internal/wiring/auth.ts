@@ -16,7 +16,21 @@ export function withAuth<Base extends Needs<Needed>>(base: Base) {
       this.singleton(async () => {
         const { Tokens } = await import("../auth/tokens.ts");
         const secret = this.getAuthConfig().signingKey ?? this.getAppConfig().apiKey;
-        return new Tokens(this.getAuthConfig(), secret, this.getTenantsConfig().first, this.getClock());
+        return new Tokens(
+          this.getAuthConfig(),
+          secret,
+          this.getTenantsConfig().first, // #if tenant
+          this.getClock(),
+          () => this.getRequestInfo.peek()?.tenant, // #if tenant
+        );
+      }),
+    );
+
+    readonly getUserAuthenticator = this.addTo(
+      this.getAuthenticators,
+      this.singleton(async () => {
+        const tokens = await this.getTokens();
+        return tokens.authenticatorFor("user");
       }),
     );
 

@@ -14,7 +14,6 @@ export function withTenants<Base extends Needs<typeof withWeb>>(base: Base) {
     readonly getTenantConfigFor = this.configFor(TenantConfig, tenantSchema, this.eachTenant);
 
     readonly getTenants = this.singleton(() => new Tenants(this.getTenantsConfig(), this.getTenantConfigFor));
-    override readonly getTenancy = this.singleton(() => this.getTenants());
 
     /** What each tenant's `services` holds. Override this method in provider.ts, and its type follows. */
     async servicesOf(_tenant: string): Promise<object> {
@@ -33,6 +32,13 @@ export function withTenants<Base extends Needs<typeof withWeb>>(base: Base) {
     readonly getCurrentTenant = () => {
       const name = this.getTenants().require(this.getRequestInfo().tenant);
       return this.getTenantServiceFor(name);
+    };
+
+    override readonly getRealms = this.singleton(() => this.getTenants());
+
+    override readonly getHomeMessage = async () => {
+      const tenant = await this.getCurrentTenant();
+      return tenant.config.message;
     };
   };
 }

@@ -1,11 +1,14 @@
 import type { FastifyRequest } from "fastify";
 import { AppConfig, appSchema } from "../app/config.ts";
 import type { Needs } from "../ioc/modular-provider.ts";
-import type { Principal } from "../request/principal.ts";
-import type { CurrentTenantProvider } from "../tenant/tenant-service.ts";
+import { callerOf, type Principal } from "../request/principal.ts";
+import type { Authenticator } from "../web/access.ts";
 import { WebServerConfig, webServerSchema } from "../web/config.ts";
-import type { Authenticator } from "../web/guard.ts";
-import type { Middleware, Routes, WebServerParts } from "../web/server.ts";
+import { type ErrorFormat, plainErrors } from "../web/error-format.ts";
+import type { ErrorPage } from "../web/errors.ts";
+import type { SharedCounts } from "../web/protection.ts";
+import type { Realms } from "../web/realms.ts"; // #if tenant
+import type { Middleware, Routes } from "../web/server.ts";
 import type { withRunners } from "./runner.ts";
 
 export function withWeb<Base extends Needs<typeof withRunners>>(base: Base) {
@@ -21,10 +24,17 @@ export function withWeb<Base extends Needs<typeof withRunners>>(base: Base) {
 
     readonly getHttpRequest = this.scoped((): FastifyRequest | undefined => undefined, { shared: true });
     readonly getPrincipal = this.scoped((): Principal | undefined => undefined, { shared: true });
+    /** The principal, for code that only runs for someone. It throws `unauthorized` for a stranger. */
+    readonly getCaller = () => callerOf(this.getPrincipal());
 
-    readonly getTenancy = this.singleton((): WebServerParts["tenants"] | undefined => undefined);
-    readonly getErrorPage = this.singleton(async (): Promise<WebServerParts["errorPage"]> => undefined);
-    readonly getSharedCounts = this.singleton(async (): Promise<WebServerParts["sharedCounts"]> => undefined);
+    // Override these to change the server.
+    readonly getErrorFormat = this.singleton((): ErrorFormat => plainErrors);
+    readonly getErrorPage = this.singleton(async (): Promise<ErrorPage | undefined> => undefined);
+    readonly getSharedCounts = this.singleton(async (): Promise<SharedCounts | undefined> => undefined);
+    // #if tenant
+    readonly getRealms = this.singleton((): Realms | undefined => undefined);
+    // #endif
+    readonly getHomeMessage = async () => this.getAppConfig().message;
 
     readonly getWebServer = this.singleton(
       async () => {
@@ -33,11 +43,12 @@ export function withWeb<Base extends Needs<typeof withRunners>>(base: Base) {
           provider: this,
           logger: await this.getLogger(),
           timeoutSeconds: this.getAppConfig().timeoutSeconds,
-          tenants: this.getTenancy()!,
+          realms: this.getRealms(), // #if tenant
           routeTable: await this.getRouteTable(),
           authenticators: await this.getAuthenticators(),
           middleware: await this.getMiddleware(),
           routes: await this.getRoutes(),
+          errorFormat: this.getErrorFormat(),
           errorPage: await this.getErrorPage(),
           sharedCounts: await this.getSharedCounts(),
         });
@@ -53,7 +64,7 @@ export function withWeb<Base extends Needs<typeof withRunners>>(base: Base) {
     readonly getApiKeyAuthenticator = this.addTo(
       this.getAuthenticators,
       this.singleton(async () => {
-        const { apiKeyAuthenticator } = await import("../web/guard.ts");
+        const { apiKeyAuthenticator } = await import("../web/api-key.ts");
         return apiKeyAuthenticator(this.getAppConfig().apiKey);
       }),
     );
@@ -62,7 +73,7 @@ export function withWeb<Base extends Needs<typeof withRunners>>(base: Base) {
       this.getRoutes,
       this.singleton(async (): Promise<Routes> => {
         const { baseRoutes } = await import("../web/base-routes.ts");
-        return baseRoutes(await this.getHealth(), this as unknown as CurrentTenantProvider);
+        return baseRoutes(await this.getHealth(), () => this.getHomeMessage());
       }),
       { last: true },
     );

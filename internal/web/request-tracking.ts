@@ -1,6 +1,7 @@
-import type { FastifyInstance, FastifyRequest } from "fastify";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { AppError } from "../app/errors.ts";
-import type { RequestInfoProvider } from "../request/request-info.ts";
+import type { RequestInfo, RequestInfoProvider } from "../request/request-info.ts";
+import type { Realms } from "./realms.ts";
 import { onResponseEnd } from "./request-scope.ts";
 
 const PLAIN_ID = /^[\w.-]{1,64}$/;
@@ -17,22 +18,23 @@ export interface HttpRequestProvider extends RequestInfoProvider {
 }
 
 /** Gives each request its id, its deadline and its line in the access log. */
-export function trackRequests(app: FastifyInstance, provider: HttpRequestProvider, timeoutSeconds: number): void {
+export function trackRequests(
+  app: FastifyInstance,
+  provider: HttpRequestProvider,
+  timeoutSeconds: number,
+  realms?: Realms,
+): void {
   app.decorateRequest("logFields");
   app.addHook("onRequest", (request, reply, next) => {
     provider.getHttpRequest.provide(request);
     const info = provider.getRequestInfo();
     const given = request.headers["x-request-id"];
     if (typeof given === "string" && PLAIN_ID.test(given)) info.id = given;
-    reply.header("x-request-id", (request.id = info.id));
+    request.id = info.id;
+    reply.header("x-request-id", info.id);
 
     const startedAt = performance.now();
-    const deadline = setTimeout(() => {
-      const error = new AppError("unavailable", `The request took longer than its limit of ${timeoutSeconds} s.`);
-      if (reply.raw.headersSent) reply.raw.destroy();
-      else reply.send(error);
-      info.abort(error);
-    }, timeoutSeconds * 1000);
+    const deadline = setTimeout(timeOut, timeoutSeconds * 1000, reply, info, timeoutSeconds);
 
     onResponseEnd(request, reply, () => {
       clearTimeout(deadline);
@@ -45,7 +47,7 @@ export function trackRequests(app: FastifyInstance, provider: HttpRequestProvide
         status: isAnswered ? reply.statusCode : undefined,
         ms: Math.round((performance.now() - startedAt) * 10) / 10,
         ip: request.ip,
-        tenant: info.tenant,
+        ...realms?.logFields(info),
         user: info.username,
         ...request.logFields,
       };
@@ -56,8 +58,16 @@ export function trackRequests(app: FastifyInstance, provider: HttpRequestProvide
   });
 }
 
+function timeOut(reply: FastifyReply, info: RequestInfo, seconds: number): void {
+  const error = new AppError("unavailable", `The request took longer than its limit of ${seconds} s.`);
+  if (reply.raw.headersSent) reply.raw.destroy();
+  else reply.send(error);
+  info.abort(error);
+}
+
 /** Any parameter might be a credential, so the log keeps their names only. Headers are not logged at all. */
 function maskQuery(url: string): string {
   const at = url.indexOf("?");
-  return at === -1 ? url : url.slice(0, at) + url.slice(at).replaceAll(/=[^&]*/g, "=***");
+  if (at === -1) return url;
+  return url.slice(0, at) + url.slice(at).replaceAll(/=[^&]*/g, "=***");
 }

@@ -1,0 +1,52 @@
+import { STATUS_CODES } from "node:http";
+import type { FastifyError } from "fastify";
+import { AppError, type ErrorCode } from "../app/errors.ts";
+import type { ErrorAnswer } from "./error-format.ts";
+
+const STATUS: Record<ErrorCode, number> = {
+  invalid: 400,
+  unauthorized: 401,
+  forbidden: 403,
+  not_found: 404,
+  conflict: 409,
+  unprocessable: 422,
+  too_many: 429,
+  unavailable: 503,
+};
+
+/** Fastify's own wording for these names no remedy. */
+const SENTENCES: Record<string, string> = {
+  FST_ERR_CTP_BODY_TOO_LARGE: "The body is too large. Send at most 1 MiB.",
+  FST_ERR_CTP_INVALID_MEDIA_TYPE: "This route does not read that Content-Type. An API route takes application/json.",
+  FST_ERR_CTP_INVALID_JSON_BODY: "The body is not valid JSON.",
+  FST_ERR_MAX_PARAM_LENGTH: "A part of the path is too long. Keep each under 4,096 characters.",
+  FST_ERR_BAD_URL: "The URL is not validly percent-encoded.",
+};
+
+/** An error of Fastify or of one of its plugins. */
+export interface FrameworkError extends Partial<FastifyError> {
+  readonly expose?: boolean;
+  readonly headers?: Record<string, string>;
+}
+
+/** The one place where an error becomes a status. Of an unexpected one, the client learns nothing. */
+export function answerFor(error: unknown): ErrorAnswer {
+  if (error instanceof AppError) {
+    const { code, sentence, fields } = error;
+    return { ...errorAnswer(STATUS[code], sentence), code, fields };
+  }
+  if (!isClientFault(error)) return errorAnswer(500, "Internal Error");
+  const { statusCode, code = "", message = "" } = error;
+  return errorAnswer(statusCode, SENTENCES[code] ?? message);
+}
+
+export function errorAnswer(status: number, sentence: string): ErrorAnswer {
+  return { status, title: STATUS_CODES[status], sentence };
+}
+
+/** A status counts only from Fastify and its plugins. An outbound client's error may carry another server's. */
+export function isClientFault(error: unknown): error is FrameworkError & { statusCode: number } {
+  const { statusCode = 500, code = "", expose } = Object(error) as FrameworkError;
+  if (statusCode < 400 || statusCode >= 500) return false;
+  return expose ?? String(code).startsWith("FST_");
+}

@@ -1,0 +1,53 @@
+import type { FastifyRequest } from "fastify";
+import type { ErrorCode, FieldError } from "../app/errors.ts";
+
+/** What a client may know of a failure. */
+export interface ErrorAnswer {
+  readonly status: number;
+  readonly sentence: string;
+  /** The status's reason phrase, such as "Not Found". */
+  readonly title?: string;
+  /** Present when the failure is an `AppError`. */
+  readonly code?: ErrorCode;
+  readonly fields?: readonly FieldError[];
+}
+
+/** The shape in which errors are sent. */
+export interface ErrorFormat {
+  readonly contentType: string;
+  /** The JSON Schema of the body, for a description of the API. */
+  readonly schema?: object;
+  /** An object is sent as JSON, and a string as it is. There is no `request` when the HTTP itself was malformed. */
+  body(answer: ErrorAnswer, request?: FastifyRequest): object | string;
+}
+
+const TEXT = { type: "string" };
+const FIELDS = {
+  type: "array",
+  items: { type: "object", required: ["field", "message"], properties: { in: TEXT, field: TEXT, message: TEXT } },
+};
+
+/** The default: `{"error": "The sentence."}`, with `fields` if there are any. */
+export const plainErrors: ErrorFormat = {
+  contentType: "application/json",
+  schema: { type: "object", required: ["error"], properties: { error: TEXT, fields: FIELDS } },
+  body: ({ sentence, fields }) => (fields === undefined ? { error: sentence } : { error: sentence, fields }),
+};
+
+/** RFC 9457, with the extension members `code` and `fields`. */
+export const problemDetails: ErrorFormat = {
+  contentType: "application/problem+json",
+  schema: {
+    type: "object",
+    required: ["type", "status", "detail"],
+    properties: { type: TEXT, title: TEXT, status: { type: "integer" }, detail: TEXT, code: TEXT, fields: FIELDS },
+  },
+  body: ({ status, title, sentence, code, fields }) => ({
+    type: "about:blank",
+    title,
+    status,
+    detail: sentence,
+    code,
+    fields,
+  }),
+};
