@@ -2,7 +2,7 @@
 .DEFAULT_GOAL := help
 SCRIPTS := dev debug build test test-watch test-all coverage check format docs add remove update list docker-build image
 .PHONY: help run clean $(SCRIPTS)
-INSTALLED := node_modules/.package-lock.json
+INSTALLED := node_modules/$(if $(wildcard pnpm-lock.yaml),.modules.yaml,.package-lock.json)
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-14s%s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -33,8 +33,14 @@ $(SCRIPTS): $(INSTALLED)
 clean: ## Remove build/
 	@npm run -s clean
 
-# No dependency needs its install script: those with native code ship it prebuilt.
-$(INSTALLED): package-lock.json
+# No dependency's install script runs, unless "allowScripts" in package.json allows it.
+node_modules/.package-lock.json: package-lock.json
 	npm ci --ignore-scripts
+	@node scripts/allowed-scripts.js
 
+node_modules/.modules.yaml: pnpm-lock.yaml
+	pnpm install --frozen-lockfile
+	@touch $@
+
+.DELETE_ON_ERROR:
 -include */*.mk

@@ -7,5 +7,10 @@ export default defineConfig({
     execArgv: ["--expose-gc"],
     testTimeout: 60_000,
     hookTimeout: 60_000,
+    coverage: {
+      include: ["{cmd,internal}/**/*.ts"],
+      exclude: ["**/*.{test,testing,typecheck}.ts"],
+      reporter: ["text-summary", "html", "lcovonly"],
+    },
   },
 });

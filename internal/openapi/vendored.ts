@@ -1,2 +1,2 @@
-/** For the build: Swagger UI's files, which the bundle cannot hold. */
+/** @deprecated The build reads this package's build.json. This serves a build script that copies the files itself. */
 export const swaggerUiFiles = { from: "node_modules/@fastify/swagger-ui/static", to: "openapi/assets" };

@@ -1,0 +1,127 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { build, type BuildOptions, type BuildResult, formatMessages, type Message } from "esbuild";
+import { BuildError } from "./errors.ts";
+import { importsPlugin, isProjectFile } from "./imports-plugin.ts";
+import { locationsPlugin } from "./locations-plugin.ts";
+import { findPackage, type NpmPackage, withDependencies } from "./npm-packages.ts";
+import { Plan } from "./plan.ts";
+import type { Rules } from "./rules.ts";
+import type { Target } from "./target.ts";
+
+export interface Program {
+  readonly format: "cjs" | "esm";
+  readonly workers: readonly Worker[];
+  readonly shipped: readonly NpmPackage[];
+  readonly dataFiles: ReadonlySet<string>;
+}
+
+export interface Worker {
+  readonly source: string;
+  /** Its file's name in build/lib. */
+  readonly chunk: string;
+  readonly hasDefaultExport: boolean;
+}
+
+type Chunks = BuildResult<{ write: false; metafile: true }>;
+
+/** Writes build/lib. Each dynamic import is a chunk of its own, so that a command loads only the code that it calls. */
+export async function bundleProgram(rules: Rules, target: Target): Promise<Program> {
+  const outdir = join(target.folder, "lib");
+  const options: BuildOptions = {
+    absWorkingDir: process.cwd(),
+    outdir,
+    platform: "node",
+    target: "node20.20",
+    sourcemap: true,
+    sourcesContent: false,
+    logLevel: "error",
+  };
+
+  const plan = new Plan();
+  for (const name of rules.ship) plan.shipped.set(name, findPackage(name, ".")!);
+  const chunks = await splitUntilSettled(options, rules, plan);
+  await reportWarnings(chunks.warnings);
+  mkdirSync(outdir, { recursive: true });
+  for (const { path, contents } of chunks.outputFiles) writeFileSync(path, contents);
+
+  const inPlace = { ...options, entryPoints: [`${outdir}/*.js`], allowOverwrite: true };
+  const canBeCommonJs = !plan.needsEsm && plan.workers.size === 0;
+  const isCommonJs = canBeCommonJs && (await convertToCommonJs(inPlace));
+  if (!isCommonJs) await defineRequire(inPlace);
+
+  return {
+    format: isCommonJs ? "cjs" : "esm",
+    workers: [...plan.workers].map((source) => workerIn(chunks, source)),
+    shipped: [...plan.shipped.values()],
+    dataFiles: plan.dataFiles,
+  };
+}
+
+/** A run may find a worker or a package to ship. Either changes the chunks, so the last run is one that finds none. */
+async function splitUntilSettled(options: BuildOptions, rules: Rules, plan: Plan): Promise<Chunks> {
+  const findings = (): number => plan.workers.size + plan.shipped.size;
+  const before = findings();
+  const workers = [...plan.workers].map((source) => ({ in: source, out: source.replaceAll(/[/.]/g, "-") }));
+  const chunks = await build({
+    ...options,
+    entryPoints: [{ in: "cmd/app/main.ts", out: "main" }, ...workers],
+    bundle: true,
+    splitting: true,
+    format: "esm",
+    define: { __dirname: "import.meta.dirname", __filename: "import.meta.filename" },
+    plugins: [locationsPlugin(plan), importsPlugin(rules.bundle, plan)],
+    logOverride: { "unsupported-dynamic-import": "warning", "unsupported-require-call": "warning" },
+    write: false,
+    metafile: true,
+  });
+
+  // What a shipped package shares with the project is shipped too. Two copies would break `instanceof`.
+  for (const each of withDependencies(plan.shipped.values())) {
+    const isShared = rules.bundle.includes(each.name) && findPackage(each.name, ".")?.folder === each.folder;
+    if (isShared) plan.shipped.set(each.name, each);
+  }
+  return findings() === before ? chunks : splitUntilSettled(options, rules, plan);
+}
+
+/** Prints the warnings about the project's own code, and fails on an import whose target cannot be known. */
+async function reportWarnings(warnings: readonly Message[]): Promise<void> {
+  const own = warnings.filter(({ location }) => location !== null && isProjectFile(location.file));
+  const computed = own.find(({ id }) => id.startsWith("unsupported-"))?.location;
+  if (computed) {
+    throw new BuildError(
+      `${computed.file}:${computed.line}: The build cannot tell what this imports. Write the name as a string. ` +
+        `To load a file from outside the build, or a package under "ship" in build.json, put it in a try block.`,
+    );
+  }
+  for (const text of await formatMessages(own, { kind: "warning" })) console.error(text);
+}
+
+/** esbuild splits only ES modules, but Node starts CommonJS sooner. Fails, and writes nothing, on top-level await. */
+async function convertToCommonJs(options: BuildOptions): Promise<boolean> {
+  const url = `get url() { return require("node:url").pathToFileURL(__filename).href; }`;
+  try {
+    await build({
+      ...options,
+      format: "cjs",
+      supported: { "dynamic-import": false },
+      define: { "import.meta": "__meta" },
+      banner: { js: `"use strict"; const __meta = { dirname: __dirname, filename: __filename, ${url} };` },
+      logLevel: "silent",
+    });
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Bundled CommonJS packages call `require`, which an ES module lacks. */
+async function defineRequire(options: BuildOptions): Promise<void> {
+  const js = `const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);`;
+  await build({ ...options, format: "esm", banner: { js } });
+}
+
+function workerIn({ metafile }: Chunks, source: string): Worker {
+  const [path, { exports }] = Object.entries(metafile.outputs).find(([, output]) => output.entryPoint === source)!;
+  return { source, chunk: basename(path), hasDefaultExport: exports.includes("default") };
+}

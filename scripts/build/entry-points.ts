@@ -1,0 +1,44 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join, posix } from "node:path";
+import type { Program, Worker } from "./bundle.ts";
+import { readManifest } from "./npm-packages.ts";
+import { builtNameOf } from "./run-time-paths.ts";
+import type { Target } from "./target.ts";
+
+/** Writes build/app, and a file for each worker at the path where the program looks for it. */
+export function writeEntryPoints({ format, workers }: Program, target: Target): void {
+  const write = (path: string, text: string, mode = 0o644): void => {
+    const destination = join(target.folder, path);
+    mkdirSync(dirname(destination), { recursive: true });
+    writeFileSync(destination, `${text}\n`, { mode });
+  };
+
+  const { name, version, description } = readManifest(".");
+  write("package.json", JSON.stringify({ name, version, description, type: "commonjs" }, null, 2));
+  write("lib/package.json", JSON.stringify({ type: format === "esm" ? "module" : "commonjs" }));
+
+  for (const worker of workers) {
+    write(builtNameOf(worker.source), reexport(worker));
+    write(join(dirname(worker.source), "package.json"), JSON.stringify({ type: "module" }));
+  }
+  write("app", launcher(format), 0o755);
+}
+
+/**
+ * Node's compile cache holds code that it runs. So it lies inside build/, where only those can write who could change
+ * the program anyway, and not in the shared temporary folder. Where build/ is read-only, Node goes on without it.
+ */
+function launcher(format: Program["format"]): string {
+  return [
+    "#!/usr/bin/env node",
+    'require("node:module").enableCompileCache?.(`${__dirname}/.cache`);',
+    format === "esm" ? 'import("./lib/main.js");' : 'require("./lib/main.js");',
+  ].join("\n");
+}
+
+function reexport({ source, chunk, hasDefaultExport }: Worker): string {
+  const path = JSON.stringify(posix.relative(posix.dirname(source), `lib/${chunk}`));
+  const lines = [`export * from ${path};`];
+  if (hasDefaultExport) lines.push(`export { default } from ${path};`);
+  return lines.join("\n");
+}

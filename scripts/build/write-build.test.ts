@@ -1,0 +1,184 @@
+import { execFileSync } from "node:child_process";
+import { existsSync, readdirSync, readFileSync, renameSync } from "node:fs";
+import { join } from "node:path";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { tempFolder } from "../../test/built-app.ts";
+import { writeBuild } from "./write-build.ts";
+
+const MAIN = "cmd/app/main.ts";
+const RULES = "internal/own/build.json";
+
+/** Builds a project of these files, and returns the build, which lies outside it. */
+async function build(files: Record<string, string>, isHostOnly = false) {
+  const folder = join(tempFolder(), "my build");
+  const before = process.cwd();
+  process.chdir(tempFolder({ "package.json": `{ "type": "module" }`, "tsconfig.json": "{}", [RULES]: "{}", ...files }));
+  try {
+    await writeBuild({ folder, isHostOnly });
+  } finally {
+    process.chdir(before);
+  }
+  return folder;
+}
+
+function run(folder: string, launcher = "app", flags: string[] = []) {
+  const options = { cwd: tempFolder(), encoding: "utf8", env: {} } as const;
+  return execFileSync(process.execPath, [...flags, join(folder, launcher)], options).trim();
+}
+
+function installed(path: string, code: string, manifest: object = {}) {
+  return {
+    [`node_modules/${path}/package.json`]: JSON.stringify(manifest),
+    [`node_modules/${path}/index.js`]: code,
+  };
+}
+
+test("a package ships whole, with the version of each dependency that it was installed with", async () => {
+  const folder = await build({
+    [MAIN]: `import a from "a"; import b from "b"; import part from "a/part"; console.log(a, b, part);`,
+    ...installed("a", `module.exports = require("c")`, { dependencies: { c: "1" } }),
+    "node_modules/a/part.js": `module.exports = require("fs").readFileSync(__dirname + "/data.txt", "utf8")`,
+    "node_modules/a/data.txt": "data",
+    ...installed("b", `module.exports = require("c")`, { dependencies: { c: "2" } }),
+    ...installed("c", `module.exports = "one"`),
+    ...installed("b/node_modules/c", `module.exports = "two"`),
+    ...installed("unused", ""),
+  });
+  expect(run(folder)).toBe("one two data");
+  expect(readdirSync(join(folder, "node_modules"))).toEqual(["a", "b", "c"]);
+});
+
+test("a package that a shipped one shares with the project exists once", async () => {
+  const folder = await build({
+    [MAIN]: `import core from "core"; import plugin from "plugin"; console.log(core === plugin);`,
+    [RULES]: `{ "bundle": ["core"] }`,
+    ...installed("core", "module.exports = {}"),
+    ...installed("plugin", `module.exports = require("core")`, { peerDependencies: { core: "1" } }),
+  });
+  expect(run(folder)).toBe("true");
+});
+
+test("a lazy import of bundled CommonJS keeps its exports, under any name of the launcher", async () => {
+  const folder = await build({
+    [MAIN]: `Promise.all([import("old"), import("./own.cjs")]).then(([a, b]) => console.log(a.x, a.default.x, b.y));`,
+    "cmd/app/own.cjs": "exports.y = 2",
+    [RULES]: `\uFEFF{ "bundle": ["old"] }`,
+    ...installed("old", "exports.x = 1"),
+  });
+  renameSync(join(folder, "app"), join(folder, "renamed"));
+  expect(run(folder, "renamed")).toBe("1 1 2");
+  expect(existsSync(join(folder, "node_modules"))).toBe(false);
+});
+
+test("top-level await works, in the project and in a package", async () => {
+  expect(run(await build({ [MAIN]: "console.log(await 1); export {};" }))).toBe("1");
+  const modern = installed("modern", "export default await 2", { type: "module", exports: { import: "./index.js" } });
+  expect(run(await build({ [MAIN]: `import two from "modern"; console.log(two);`, ...modern }))).toBe("2");
+});
+
+test("a module finds its files through import.meta, and stack traces point to its lines", async () => {
+  const folder = await build({
+    [MAIN]: `import "../../internal/own/mail.ts";`,
+    "internal/own/mail.ts": `import { readFileSync } from "node:fs";
+      import { join } from "node:path";
+      interface Unused {}
+      const read = (path: string | URL) => readFileSync(path, "utf8");
+      console.log(read(new URL(\`./\${"a".trim()}.txt\`, import.meta.url)));
+      console.log(read(join(import.meta.dirname, "..", "other", "b.txt")));
+      console.log(import.meta.filename, "import.meta");
+      console.log(new Error().stack);`,
+    "internal/own/a.txt": "A",
+    "internal/own/.secret": "",
+    "internal/other/b.txt": "B",
+  });
+  const output = run(folder, "app", ["--enable-source-maps"]);
+  expect(output).toMatch(/^A\nB\n.*my build.internal.own.mail\.js import\.meta\n/);
+  expect(output).toMatch(/internal.own.mail\.ts:8:/);
+  expect(readdirSync(join(folder, "internal/own"))).toEqual(["a.txt"]);
+});
+
+test.each([
+  `new URL("./thread.ts", import.meta.url)`,
+  `new URL("thread.js", import.meta.url)`,
+  `join(import.meta.dirname, "thread.ts")`,
+  "`${import.meta.dirname}/thread.ts`",
+  "import.meta.filename",
+])("a worker starts from %s", async (entry) => {
+  const folder = await build({
+    [MAIN]: `import { join } from "node:path";
+      import { isMainThread, Worker } from "node:worker_threads";
+      if (isMainThread) new Worker(${entry});
+      else console.log("in a thread");`,
+    "cmd/app/thread.ts": `const where: string = "a thread"; console.log("in", where);`,
+  });
+  expect(run(folder)).toBe("in a thread");
+});
+
+test("a package that is loaded by name ships, and so does one that build.json asks for", async () => {
+  const folder = await build({
+    "package.json": `{ "type": "module", "devDependencies": { "a": "1", "b": "1" } }`,
+    [MAIN]: `import { createRequire } from "node:module";
+      const require = createRequire(import.meta.url);
+      console.log(require("a"), import.meta.resolve("b").endsWith("/b/index.js"));
+      try { console.log((await import(process.argv[2] ?? "c")).default); } finally {}`,
+    [RULES]: `{ "ship": ["c"] }`,
+    ...installed("a", `module.exports = "a"`),
+    ...installed("b", ""),
+    ...installed("c", `module.exports = "c"`),
+  });
+  expect(run(folder)).toBe("a true\nc");
+});
+
+test("a build for the host alone leaves out other platforms, and what Node has built in", async () => {
+  const host = `${process.platform}-${process.arch}`;
+  const copy = [
+    { from: "native/prebuilds", to: "prebuilds" },
+    { from: "native", to: "backport", unlessBuiltIn: "node:fs" },
+  ];
+  const files = {
+    [MAIN]: "",
+    [RULES]: JSON.stringify({ copy }),
+    [`native/prebuilds/${host}/a.node`]: "",
+    "native/prebuilds/sunos-x64/a.node": "",
+  };
+  const contents = (folder: string) => [readdirSync(join(folder, "prebuilds")), existsSync(join(folder, "backport"))];
+  expect(contents(await build(files))).toEqual([expect.arrayContaining([host, "sunos-x64"]), true]);
+  expect(contents(await build(files, true))).toEqual([[host], false]);
+});
+
+test("an install script that nobody has decided on gets a warning", async () => {
+  const printed = vi.spyOn(console, "error").mockImplementation(() => {});
+  onTestFinished(() => printed.mockRestore());
+  const files = { [MAIN]: `import "a";`, ...installed("a", "", { scripts: { postinstall: "true" } }) };
+  await build({ ...files, "package.json": `{ "allowScripts": { "a": false } }` });
+  expect(printed).not.toHaveBeenCalled();
+  await build(files);
+  expect(printed).toHaveBeenCalledWith(expect.stringMatching(/node_modules.a has an install script/));
+});
+
+test.each([
+  [{ [MAIN]: "import(process.argv[2]!);" }, /main\.ts:1: .*Write the name as a string/],
+  [{ [MAIN]: `new URL("../../.env", import.meta.url).href;`, ".env": "" }, /main\.ts: It refers to \.env.*Move it/],
+  [{ [MAIN]: `import "./a.cjs";`, "cmd/app/a.cjs": "console.log(__dirname)" }, /a\.cjs: .*Make it a \.ts file/],
+  [{ [MAIN]: `import "a";`, ...installed("a", ""), "node_modules/a/binding.gyp": "" }, /not built.*allowScripts/s],
+  [{ [RULES]: "{ // why\n}" }, /own\/build\.json: .*without comments/],
+  [{ [RULES]: `{ "bundel": [] }` }, /own\/build\.json: The key "bundel" is unknown/],
+  [{ [RULES]: `{ "ship": "a" }` }, /"ship" must be a list/],
+  [{ [RULES]: `{ "ship": ["absent"] }` }, /npm install absent/],
+  [{ [RULES]: `{ "copy": [{ "from": "absent", "to": "a" }] }` }, /absent does not exist/],
+  [{ [RULES]: `{ "copy": [{ "from": "internal", "to": "../a" }] }` }, /inside build\//],
+])("what cannot work fails the build: %j", async (files, message) => {
+  await expect(build(files)).rejects.toThrow(message);
+});
+
+test("the compile cache lies inside the build, which also runs where it cannot be written", async () => {
+  const files = { [MAIN]: "console.log(1);" };
+  const writable = await build(files);
+  expect(run(writable)).toBe("1");
+  expect(existsSync(join(writable, ".cache"))).toBe(!process.version.startsWith("v20."));
+
+  // A file in the cache's place refuses even root.
+  const blocked = await build({ ...files, [RULES]: `{ "copy": [{ "from": "tsconfig.json", "to": ".cache" }] }` });
+  expect(run(blocked)).toBe("1");
+  expect(readFileSync(join(blocked, ".cache"), "utf8")).toBe("{}");
+});
