@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build, type BuildOptions, type BuildResult, formatMessages, type Message } from "esbuild";
 import { BuildError } from "./errors.ts";
@@ -23,6 +23,8 @@ export interface Worker {
   readonly hasDefaultExport: boolean;
 }
 
+const NOT_BUNDLED = "/* not bundled */";
+
 type Chunks = BuildResult<{ write: false; metafile: true }>;
 
 /** Writes build/lib. Each dynamic import is a chunk of its own, so that a command loads only the code that it calls. */
@@ -41,7 +43,7 @@ export async function bundleProgram(rules: Rules, target: Target): Promise<Progr
   const plan = new Plan();
   for (const name of rules.ship) plan.shipped.set(name, findPackage(name, ".")!);
   const chunks = await splitUntilSettled(options, rules, plan);
-  await reportWarnings(chunks.warnings);
+  await handleWarnings(chunks.warnings, plan);
   mkdirSync(outdir, { recursive: true });
   for (const { path, contents } of chunks.outputFiles) writeFileSync(path, contents);
 
@@ -85,16 +87,22 @@ async function splitUntilSettled(options: BuildOptions, rules: Rules, plan: Plan
 }
 
 /** Prints the warnings about the project's own code, and fails on an import whose target cannot be known. */
-async function reportWarnings(warnings: readonly Message[]): Promise<void> {
-  const own = warnings.filter(({ location }) => location !== null && isProjectFile(location.file));
-  const computed = own.find(({ id }) => id.startsWith("unsupported-"))?.location;
-  if (computed) {
-    throw new BuildError(
-      `${computed.file}:${computed.line}: The build cannot tell what this imports. Write the name as a string. ` +
-        `To load a file from outside the build, or a package under "ship" in build.json, put it in a try block.`,
-    );
+async function handleWarnings(warnings: Message[], plan: Plan): Promise<void> {
+  for (const warning of warnings) {
+    const { id, location } = warning;
+    if (location === null || !isProjectFile(location.file)) continue;
+    if (!id.startsWith("unsupported-")) {
+      console.error(...(await formatMessages([warning], { kind: "warning" })));
+    } else if (readFileSync(location.file, "utf8").includes(NOT_BUNDLED)) {
+      plan.needsEsm = true;
+    } else {
+      throw new BuildError(
+        `${location.file}: The build cannot tell what this imports:\n  ${location.lineText.trim()}\n` +
+          `Write the name as a string. If it is a file outside the build, or a package under "ship" in a build.json, ` +
+          `write import(${NOT_BUNDLED} name).`,
+      );
+    }
   }
-  for (const text of await formatMessages(own, { kind: "warning" })) console.error(text);
 }
 
 /** esbuild splits only ES modules, but Node starts CommonJS sooner. Fails, and writes nothing, on top-level await. */

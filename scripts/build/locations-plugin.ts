@@ -7,8 +7,7 @@ import type { Plan } from "./plan.ts";
 import { builtNameOf, planNamedPackages, planNearbyFiles } from "./run-time-paths.ts";
 
 /** A quick test, which spares most files a second parse. */
-const MAY_USE_PATHS = /import\.meta|import\([^"]|createRequire|transport|__dirname|__filename/;
-const RESOLVES_AT_RUN_TIME = /\bimportMeta\.resolve\b|\bimport\(\s*\w/;
+const MAY_USE_PATHS = /import\.meta|createRequire|transport|__dirname|__filename/;
 
 /**
  * Gives each of the project's modules an `import.meta` of its own, as if build/ had the project's layout:
@@ -52,7 +51,7 @@ async function loadModule(path: string, plan: Plan): Promise<OnLoadResult | unde
       `${file}: A bundled file has no __dirname or __filename. Make it a .ts file, with import.meta.`,
     );
   }
-  if (RESOLVES_AT_RUN_TIME.test(code)) plan.needsEsm = true;
+  if (code.includes("importMeta.resolve")) plan.needsEsm = true;
   planNamedPackages(code, plan);
   if (!/\bimportMeta\b/.test(code)) return undefined;
 

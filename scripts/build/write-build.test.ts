@@ -120,7 +120,7 @@ test("a package that is loaded by name ships, and so does one that build.json as
     [MAIN]: `import { createRequire } from "node:module";
       const require = createRequire(import.meta.url);
       console.log(require("a"), import.meta.resolve("b").endsWith("/b/index.js"));
-      try { console.log((await import(process.argv[2] ?? "c")).default); } finally {}`,
+      console.log((await import(/* not bundled */ process.argv[2] ?? "c")).default);`,
     [RULES]: `{ "ship": ["c"] }`,
     ...installed("a", `module.exports = "a"`),
     ...installed("b", ""),
@@ -157,7 +157,7 @@ test("an install script that nobody has decided on gets a warning", async () => 
 });
 
 test.each([
-  [{ [MAIN]: "import(process.argv[2]!);" }, /main\.ts:1: .*Write the name as a string/],
+  [{ [MAIN]: "import(process.argv[2]!);" }, /main\.ts: .*Write the name as a string/s],
   [{ [MAIN]: `new URL("../../.env", import.meta.url).href;`, ".env": "" }, /main\.ts: It refers to \.env.*Move it/],
   [{ [MAIN]: `import "./a.cjs";`, "cmd/app/a.cjs": "console.log(__dirname)" }, /a\.cjs: .*Make it a \.ts file/],
   [{ [MAIN]: `import "a";`, ...installed("a", ""), "node_modules/a/binding.gyp": "" }, /not built.*allowScripts/s],
