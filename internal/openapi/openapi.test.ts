@@ -2,6 +2,9 @@ import * as Type from "typebox";
 import { expect, test } from "vitest";
 import { serveApp } from "../../test/built-app.ts";
 import { startService } from "../../test/service.ts";
+import type { Authenticator } from "../web/access.ts";
+import { apiKeyAuthenticator } from "../web/api-key.ts";
+import { problemDetails } from "../web/error-format.ts";
 
 const anonymous = { headers: { "x-api-key": undefined } };
 
@@ -11,16 +14,64 @@ test("routes with a schema are described by it, with the credentials that they n
   const { paths } = (await call("GET /openapi.json", anonymous)).body;
   expect(paths["/notes"].post).toMatchObject({
     requestBody: { content: { "application/json": { schema: { required: ["text"] } } } },
-    security: [{ apiKey: [] }, { token: [] }],
+    security: [
+      { apiKey: [] },
+      { token: [] }, // #if auth
+    ],
   });
   expect(paths["/healthz"]).toBeUndefined();
 });
 
+test("each kind of access shows its schemes and scopes, and none appears public", async () => {
+  const bare = "bare" as Authenticator["access"];
+  const { call } = await startService({
+    prepare: (provider) => provider.override("getAuthenticators", async () => [apiKeyAuthenticator("key")]),
+    routes: () => async (app) => {
+      app.get("/public", { schema: {}, config: { access: "public" } }, () => "");
+      app.get("/optional", { schema: {}, config: { access: "optional" } }, () => "");
+      app.get("/scoped", { schema: {}, config: { scopes: ["read"] } }, () => "");
+      app.get("/bare", { schema: {}, config: { access: bare } }, () => "");
+    },
+  });
+  const { paths, components } = (await call("GET /openapi.json", anonymous)).body;
+  expect(["/public", "/optional", "/scoped", "/bare"].map((path) => paths[path].get.security)).toEqual([
+    [],
+    [{}, { apiKey: [] }],
+    [{ apiKey: ["read"] }],
+    [{ bare: [] }],
+  ]);
+  expect(Object.keys(components.securitySchemes)).toEqual(["apiKey", "bare"]);
+});
+
+test("schemas are written in OpenAPI's dialect, and errors in their group's format", async () => {
+  const pair = Type.Tuple([Type.Integer(), Type.Tuple([Type.Null()])], { default: { items: [1] } });
+  const schema = { body: Type.Object({ default: pair }), response: { default: pair } };
+  const { call } = await startService({
+    routes: () => async (app) => {
+      app.setErrorFormat(problemDetails);
+      app.post("/pairs", { schema }, () => [1, [null]] as [number, [null]]);
+    },
+  });
+  const { requestBody, responses } = (await call("GET /openapi.json", anonymous)).body.paths["/pairs"].post;
+  const expected = {
+    type: "array",
+    prefixItems: [{ type: "integer" }, { type: "array", prefixItems: [{ type: "null" }], items: false, minItems: 1 }],
+    items: false,
+    minItems: 2,
+    default: { items: [1] },
+  };
+  expect(requestBody.content["application/json"].schema.properties.default).toEqual(expected);
+  expect(responses.default.content["application/json"].schema).toEqual(expected);
+  expect(Object.keys(responses["4XX"].content)).toEqual(["application/problem+json"]);
+});
+
+// #if tenant
 test.each(["/openapi.json", "/docs/json"])("%s keeps a tenant's path prefix", async (path) => {
   const { call } = await startService({ settings: { TENANT_DEFAULT_PATH_PREFIX: "/acme" } });
   expect((await call(`GET /acme${path}`)).body.servers).toEqual([{ url: "/acme" }]);
   expect((await call(`GET ${path}`)).body.servers).toEqual([{ url: "/" }]);
 });
+// #endif
 
 test("the description's own page cannot be given another path", async () => {
   const settings = { WEB_ROUTES: '{"docs": {"path": "/api"}}' };

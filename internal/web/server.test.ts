@@ -116,6 +116,14 @@ test("a client that sends too slowly is cut off", async () => {
   expect(String(await once(socket, "data"))).toContain("408");
 });
 
+test.each([
+  [undefined, "timeout=72"],
+  ["11m", "timeout=660"],
+])("with WEB_KEEP_ALIVE_TIMEOUT=%s, an idle connection has %s", async (WEB_KEEP_ALIVE_TIMEOUT, expected) => {
+  const { call } = await start({ WEB_KEEP_ALIVE_TIMEOUT });
+  expect((await call("GET /healthz")).headers.get("keep-alive")).toBe(expected);
+});
+
 test("security headers are on, and CORS is off unless configured", async () => {
   const headers = { origin: "https://one.example" };
   const plain = await (await start()).call("GET /whoami", { headers });

@@ -1,3 +1,4 @@
+import { hkdfSync } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
@@ -5,6 +6,7 @@ import { exportJWK, generateKeyPair, SignJWT, UnsecuredJWT } from "jose";
 import { expect, onTestFinished, test } from "vitest";
 import { runApp } from "../../test/built-app.ts";
 import { API_KEY, startService, testProvider } from "../../test/service.ts";
+import type { CurrentTenantProvider } from "../tenant/tenant-service.ts";
 
 const TENANTS = "one,two";
 
@@ -14,7 +16,8 @@ async function start(settings = {}) {
     settings: { TENANTS, TENANT_ONE_PATH_PREFIX: "/one", ...settings },
     prepare: (provider) => provider.override("getClock", () => ({ now: () => new Date(Date.now() + time.offsetMs) })),
     routes: (provider) => async (app) => {
-      app.get("/whoami", async () => `${provider.getPrincipal()?.name} at ${(await provider.getCurrentTenant()).name}`);
+      const tenants: CurrentTenantProvider = provider;
+      app.get("/whoami", async () => `${provider.getPrincipal()?.name} at ${(await tenants.getCurrentTenant()).name}`);
     },
   });
   const withToken = (token: string, request = "GET /whoami", headers = {}) =>
@@ -31,6 +34,28 @@ test("the API key buys a token for one tenant, which expires and buys nothing", 
   expect((await withToken(token, "POST /login")).status).toBe(403);
   time.offsetMs = 3_600_000;
   expect((await withToken(token)).status).toBe(401);
+});
+
+test("a user's token is for the tenant of the request that issued it", async () => {
+  const { provider } = await start();
+  const tokens = await provider.getTokens();
+  const { token } = await provider.runInScope(() => {
+    provider.getRequestInfo().tenant = "two";
+    return tokens.issue({ subject: "7" });
+  });
+  expect(await tokens.authenticatorFor("user").verify(token)).toMatchObject({ id: "7", tenant: "two" });
+});
+
+test("a token with only a subject, a tenant and its times opens the API", async () => {
+  const key = new Uint8Array(hkdfSync("sha256", API_KEY, "", "bearer tokens", 32));
+  const token = await new SignJWT({ iss: "handwired", aud: "handwired", sub: "job", tenant: "two" })
+    .setProtectedHeader({ alg: "HS256" })
+    .setIssuedAt()
+    .setExpirationTime("1h")
+    .sign(key);
+  const { provider, withToken } = await start();
+  expect((await withToken(token)).body).toBe("job at two");
+  expect((await withToken((await (await provider.getTokens()).issue("two", "job")).token)).body).toBe("job at two");
 });
 
 test("unsigned, foreign, altered and malformed tokens get 401", async () => {
