@@ -1,66 +1,109 @@
-import { AppError, quote } from "../internal/app/errors.ts";
-
-interface Package {
+export interface Package {
   readonly summary: string;
   readonly needs?: readonly string[];
-  /** What it owns besides `internal/<name>/` and `docs/<name>.md`. A file may have several owners, and needs them all. */
+  /**
+   * What it owns besides `internal/<name>/`, `internal/wiring/<name>.ts` and `docs/<name>.md`. A path that ends in a
+   * slash is a folder. A file with several owners needs them all.
+   */
   readonly files?: readonly string[];
-  /** Its text in files that do not import it. */
-  readonly lines?: Readonly<Record<string, RegExp>>;
+  /** Its `*.testing.ts` files that a project's own tests can use. The others come only with `tests`. */
+  readonly testHelpers?: readonly string[];
 }
 
-/** What a new project may take or leave. Wiring, dependencies and tests go with a package, found through imports. */
+/** What a project may take or leave. Dependencies follow from imports, and shared files say the rest in `#if` marks. */
 export const PACKAGES: Readonly<Record<string, Package>> = {
-  yaml: {
-    summary: "Settings from YAML files",
-    lines: { ".gitignore": /^config\/.*\n/gm, ".dockerignore": /^config\/.*\n/gm },
+  data: {
+    summary: "SQLite, queries, transactions and migrations",
+    needs: ["runner"],
+    files: [
+      "cmd/app/migrate.ts",
+      "docs/accounts.md",
+      "scripts/generate/templates/migrations.ts.txt",
+      "test/migrate.test.ts",
+    ],
   },
+  web: {
+    summary: "The web server",
+    needs: ["runner"],
+    files: [
+      "cmd/app/serve.ts",
+      "cmd/app/serve.test.ts",
+      "compose.yml",
+      "internal/app/config.ts",
+      "internal/request/principal.ts",
+      "scripts/generate/templates/routes.ts.txt",
+      "test/serve.test.ts",
+    ],
+  },
+  tenant: { summary: "Several tenants in one service", needs: ["web"], files: ["docs/tenants.md"] },
+  runner: {
+    summary: "Starting and stopping long-running work",
+    files: ["cmd/app/work.ts", "cmd/app/shutdown.ts", "internal/request/", "test/work.test.ts"],
+  },
+  yaml: { summary: "Settings from YAML files" },
   postgres: {
     summary: "PostgreSQL as the database",
+    needs: ["data"],
     files: ["compose.yml"],
-    lines: { "internal/data/config.ts": /, "postgres(ql)?"/g },
+    testHelpers: ["postgres-server.testing.ts"],
   },
-  metrics: { summary: "Prometheus metrics and health details", lines: { Dockerfile: /^.*SYSTEM_.*\n/gm } },
+  metrics: { summary: "Prometheus metrics and health details", needs: ["runner"] },
   tracing: { summary: "OpenTelemetry traces" },
-  openapi: { summary: "The API's description, and a browser for it" },
-  auth: { summary: "Bearer tokens and outside identity providers", files: ["cmd/app/token.ts"] },
+  openapi: { summary: "The API's description, and a browser for it", needs: ["web"] },
+  auth: {
+    summary: "Bearer tokens and outside identity providers",
+    needs: ["web"],
+    files: ["cmd/app/token.ts", "docs/accounts.md"],
+  },
   events: { summary: "Typed events" },
-  cache: { summary: "Caches in memory, files or Redis", files: ["compose.yml"] },
-  form: { summary: "Forms, validators and CSRF protection" },
-  locale: { summary: "Languages" },
-  pages: { summary: "Templates, sessions, static files and a small site", needs: ["form", "locale"] },
+  cache: {
+    summary: "Caches in memory, files or Redis",
+    files: ["compose.yml"],
+    testHelpers: ["redis-server.testing.ts"],
+  },
+  schedule: { summary: "Jobs on a cron schedule", needs: ["runner"], files: ["cmd/app/schedule.ts"] },
+  queue: { summary: "Job queues on Redis or PostgreSQL", needs: ["runner"] },
+  form: { summary: "Forms, validators and CSRF protection", needs: ["web"] },
+  locale: { summary: "Languages", needs: ["web"] },
+  pages: {
+    summary: "Templates, sessions, static files and a small site",
+    needs: ["form", "locale"],
+    testHelpers: ["browser.testing.ts", "visitor.testing.ts"],
+  },
+  routes: {
+    summary: "The routes subcommand",
+    needs: ["web"],
+    files: ["cmd/app/routes.ts", "cmd/app/routes.test.ts"],
+  },
+  completion: { summary: "Shell completion", files: ["cmd/app/completion.ts", "cmd/app/completion.services.test.ts"] },
+  tests: { summary: "The test suites of the packages that the project has" },
   garage: {
     summary: "The example",
-    needs: ["auth", "cache", "events", "openapi", "pages"],
-    lines: { ".oxlintrc.json": /^.*garage.*\n/gm },
+    needs: ["data", "tenant", "auth", "cache", "events", "openapi", "pages"],
+    files: ["cmd/app/cars.ts"],
   },
-  routes: { summary: "The routes subcommand", files: ["cmd/app/routes.ts", "cmd/app/routes.test.ts"] },
-  completion: { summary: "Shell completion", files: ["cmd/app/completion.ts", "cmd/app/completion.services.test.ts"] },
 };
 
-/** The packages asked for and all that they need, with a sentence for each one that was added. */
-export function withNeeds(asked: readonly string[]): { chosen: Set<string>; reasons: string[] } {
-  const chosen = new Set(asked);
-  const reasons: string[] = [];
-  for (const name of chosen) {
-    if (!Object.hasOwn(PACKAGES, name)) {
-      throw new AppError(
-        "invalid",
-        `There is no package ${quote(name)}. Choose from ${Object.keys(PACKAGES).join(", ")}. ` +
-          "Every project has config, ioc, app, data, web, request and tenant.",
-      );
-    }
-    const added = PACKAGES[name]!.needs?.filter((needed) => !chosen.has(needed)) ?? [];
-    if (added.length > 0) reasons.push(`${name} brings ${added.join(", ")}, which it needs.`);
-    for (const needed of added) chosen.add(needed);
+export const PACKAGE_NAMES: readonly string[] = Object.keys(PACKAGES);
+
+export const DEFAULT_PACKAGES: readonly string[] = ["data", "web", "tenant"];
+
+/** The config loader and the provider's core. Every project has them, and any other application can take them. */
+export const CORE_PACKAGES: readonly string[] = ["config", "ioc"];
+
+export const EXAMPLE = "garage";
+
+/** The packages that `names` name, and all that those need. */
+export function withNeeds(names: Iterable<string>): Set<string> {
+  const all = new Set(names);
+  for (const name of all) {
+    for (const needed of PACKAGES[name]?.needs ?? []) all.add(needed);
   }
-  return { chosen, reasons };
+  return all;
 }
 
 export function isOwnedBy(name: string, path: string): boolean {
-  return (
-    path.startsWith(`internal/${name}/`) ||
-    path === `docs/${name}.md` ||
-    (PACKAGES[name]?.files?.includes(path) ?? false)
-  );
+  const usual = [`internal/${name}/`, `internal/wiring/${name}.ts`, `docs/${name}.md`];
+  const owned = [...usual, ...(PACKAGES[name]?.files ?? [])];
+  return owned.some((each) => (each.endsWith("/") ? path.startsWith(each) : path === each));
 }

@@ -1,6 +1,6 @@
 .PHONY: init test-starter
-init: $(INSTALLED) ## Turn this clone into your project: make init NAME=billing WITH=postgres,cache
-	@npm run -s init -- "$$NAME" --with "$$WITH"
+init: $(INSTALLED) ## Turn this clone into your project: make init NAME=billing WITH=postgres,cache WITHOUT=tenant
+	@npm run -s init -- "$$NAME" --with "$$WITH" --without "$$WITHOUT" $(if $(YES),--yes)
 
-test-starter: $(INSTALLED) ## Make, install and check new projects, for about twenty minutes
+test-starter: $(INSTALLED) ## Make, install and check new projects
 	@npm run -s $@

@@ -1,89 +1,106 @@
 import { posix } from "node:path";
-import { isOwnedBy, PACKAGES } from "./packages.ts";
-import { importsOf, pruneCode } from "./prune-code.ts";
-import { pruneDocs } from "./prune-docs.ts";
-import { readme } from "./readme.ts";
-import type { Files, Template } from "./template.ts";
+import { importsOf } from "./imports.ts";
+import { cutMarks } from "./marks.ts";
+import { PROVIDER, providerWithoutExample, readme } from "./own-files.ts";
+import { EXAMPLE, isOwnedBy, PACKAGE_NAMES, PACKAGES, withNeeds } from "./packages.ts";
+import { manualIndex, shapePage } from "./shape-docs.ts";
+import { type Manifest, manifestText, shapeManifest } from "./shape-manifest.ts";
+import type { Files } from "./template.ts";
 
-/** These name optional packages and are edited, the provider first. Any other file goes with what it imports. */
-const WIRING = [
-  "internal/ioc/provider.ts",
-  ...["program", "run", "serve", "wiring"].map((name) => `cmd/app/${name}.ts`),
-  "scripts/build.ts",
-];
+/** Files with one import and one line for each package or subcommand. */
+const LISTS = ["internal/wiring/index.ts", "cmd/app/program.ts"];
 
-/** The files of a project called `name` that has the `chosen` packages. They still need formatting and `make docs`. */
-export function shapeProject(template: Template, name: string, chosen: ReadonlySet<string>): Files {
-  const leftOut = Object.keys(PACKAGES).filter((each) => !chosen.has(each));
-  const files = new Map([...template.files].filter(([path]) => !leftOut.some((each) => isOwnedBy(each, path))));
-  const isGoneFrom = (path: string) => (target: string) => !files.has(resolve(path, target));
-  const isGoneImport = (path: string) => (target: string) => target.startsWith(".") && isGoneFrom(path)(target);
+/** The tests of the project's own service, and the helpers beside them. */
+const SERVICE_TESTS = /^(test\/|internal\/ioc\/provider\.test\.ts$)/;
 
-  const imports = importsByFile(template.files);
-  const isOrphan = ([path, targets]: [string, string[]]): boolean =>
-    files.has(path) && !WIRING.includes(path) && targets.some(isGoneImport(path));
-  for (let orphan; (orphan = [...imports].find(isOrphan));) files.delete(orphan[0]);
+/** These speak of the starter by its name. Everywhere else, that name stands for the project's. */
+const ABOUT_THE_STARTER = ["LICENSE", "docs/tutorial.md", "docs/updating.md", "scripts/starter.ts"];
 
-  const goneMembers = new Set<string>();
-  for (const path of WIRING) files.set(path, pruneCode(files.get(path)!, isGoneImport(path), goneMembers));
+/** Made from the code by npm and `make docs`, so never shaped or merged. */
+export const GENERATED: readonly string[] = ["package-lock.json", ".env.example", "docs/settings.md"];
 
-  // Helpers and npm packages that only the removed code used.
-  const unused = (): string[] => {
-    const used = targetsOf(importsByFile(files));
-    return [...targetsOf(imports)].filter((target) => !used.has(target));
-  };
-  for (const path of unused()) if (/^test\/|\.testing\.ts$/.test(path)) files.delete(path);
-  const manifest = shapeManifest(files.get("package.json")!, name, unused());
+/** The files of a project called `name` that asks for `packages`. They still need formatting, and the GENERATED ones. */
+export function shapeProject(template: Files, name: string, packages: readonly string[]): Files {
+  const present = withNeeds(packages);
+  const files: Files = new Map();
+  for (const [path, text] of template) {
+    if (belongs(path, present)) files.set(path, cutMarks(path, text, present));
+  }
+  if (!present.has(EXAMPLE)) {
+    const original = template.get(PROVIDER)!;
+    files.set(PROVIDER, providerWithoutExample(original, original));
+  }
+  const isGone = (target: string): boolean => template.has(target) && !files.has(target);
+  dropDependents(files, isGone);
+  for (const path of LISTS) files.set(path, withoutGoneEntries(path, files.get(path)!, isGone));
+  dropUnusedHelpers(files, template);
 
-  const cuts = [STARTER_MENTIONS, ...leftOut.map((each) => PACKAGES[each]!.lines ?? {})].flatMap(
-    Object.entries<RegExp>,
-  );
-  for (const [path, pattern] of cuts) files.set(path, files.get(path)!.replaceAll(pattern, ""));
+  const manifest = shapeManifest(JSON.parse(template.get("package.json")!) as Manifest, name, files);
+  files.set("package.json", manifestText(manifest));
+  files.set("tsconfig.json", files.get("tsconfig.json")!.replace(', "bench"', ""));
+  setMainCommand(files, present);
+
+  const has = (path: string): boolean => [...files.keys()].some((each) => `${each}/`.startsWith(posix.join(path, "/")));
   const title = name[0]!.toUpperCase() + name.slice(1);
   for (const [path, text] of files) {
-    const pruned = path.endsWith(".md") ? pruneDocs(text, isGoneFrom(path)) : text;
-    if (path !== "LICENSE") files.set(path, pruned.replaceAll("handwired", name).replaceAll("Handwired", title));
+    const shaped = path.endsWith(".md") ? shapePage(path, text, has) : text;
+    const renamed = shaped.replaceAll("handwired", name).replaceAll("Handwired", title);
+    files.set(path, ABOUT_THE_STARTER.includes(path) ? shaped : renamed);
   }
-  files.set("package.json", JSON.stringify({ ...manifest, starter: template.origin }, null, 2));
-  return files.set("README.md", readme(title, files));
+  files.set("docs/README.md", manualIndex(files));
+  files.set("README.md", readme(title));
+  for (const path of GENERATED) files.delete(path);
+  return files;
 }
 
-function shapeManifest(text: string, name: string, unused: readonly string[]): object {
-  const { scripts, dependencies, devDependencies, type, engines, overrides } = JSON.parse(text) as Record<
-    string,
-    object
-  >;
-  const without = (entries: object = {}, names: readonly string[]): object =>
-    Object.fromEntries(Object.entries(entries).filter(([key]) => !names.includes(key.replace("@types/", ""))));
-  return {
-    name,
-    version: "0.1.0",
-    description: `The ${name} service.`,
-    private: true,
-    type,
-    engines,
-    scripts: without(scripts, STARTER_SCRIPTS),
-    dependencies: without(dependencies, unused),
-    devDependencies: without(devDependencies, [...unused, ...STARTER_DEPENDENCIES]),
-    overrides,
-  };
+function belongs(path: string, present: ReadonlySet<string>): boolean {
+  const isOfAbsentPackage = PACKAGE_NAMES.some((name) => !present.has(name) && isOwnedBy(name, path));
+  return !isOfAbsentPackage && (present.has("tests") || !isPartOfSuite(path));
 }
 
-const STARTER_SCRIPTS = ["prepare", "init", "bench", "soak", "test-starter"];
-const STARTER_MENTIONS = { "tsconfig.json": /, "bench"/g, "tsconfig.source.json": /, "(bench|soak)"/g };
-const STARTER_DEPENDENCIES = ["@babel/parser"];
-
-function importsByFile(files: Files): Map<string, string[]> {
-  return new Map([...files].filter(([path]) => path.endsWith(".ts")).map(([path, code]) => [path, importsOf(code)]));
+function isPartOfSuite(path: string): boolean {
+  if (SERVICE_TESTS.test(path) || !/\.(test|testing|typecheck)\.ts$/.test(path)) return false;
+  const [, folder = "", file = ""] = path.split("/");
+  return !PACKAGES[folder]?.testHelpers?.includes(file);
 }
 
-/** The project's files and the npm packages that are imported anywhere. */
-function targetsOf(imports: ReadonlyMap<string, readonly string[]>): Set<string> {
-  const targetOf = (path: string, specifier: string): string =>
-    specifier.startsWith(".") ? resolve(path, specifier) : /^(@[^/]+\/)?[^/]+/.exec(specifier)![0];
-  return new Set([...imports].flatMap(([path, specifiers]) => specifiers.map((each) => targetOf(path, each))));
+/** Drops each file that imports one that is gone, and so on. */
+function dropDependents(files: Files, isGone: (target: string) => boolean): void {
+  const imports = new Map([...files].map(([path, text]) => [path, importsOf(path, text)]));
+  let sizeBefore: number;
+  do {
+    sizeBefore = files.size;
+    for (const path of files.keys()) {
+      if (!LISTS.includes(path) && imports.get(path)!.some(isGone)) files.delete(path);
+    }
+  } while (files.size < sizeBefore);
 }
 
-function resolve(from: string, relative: string): string {
-  return posix.join(posix.dirname(from), relative);
+/** Drops the import of each file that is gone, and the line that lists what it exported. */
+function withoutGoneEntries(path: string, text: string, isGone: (target: string) => boolean): string {
+  const lines = text.split("\n");
+  const goneImports = lines.filter((line) => importsOf(path, line).some(isGone));
+  const goneNames = goneImports.map((line) => /\{ (\w+) \}/.exec(line)![1]!);
+  const isKept = (line: string): boolean => !goneNames.some((name) => new RegExp(`\\b${name}\\b`).test(line));
+  return lines.filter(isKept).join("\n");
+}
+
+/** Drops the helpers in test/ that only the packages' suites use. */
+function dropUnusedHelpers(files: Files, template: Files): void {
+  const importedIn = (all: Files): Set<string> => new Set([...all].flatMap(([path, text]) => importsOf(path, text)));
+  const stillImported = importedIn(files);
+  for (const path of importedIn(template)) {
+    const isOffered = ["test/service.ts", "test/built-app.ts"].includes(path);
+    if (path.startsWith("test/") && !isOffered && !stillImported.has(path)) files.delete(path);
+  }
+}
+
+/** Gives `make run`, `make dev` and the image the subcommand that suits a project without the web server. */
+function setMainCommand(files: Files, present: ReadonlySet<string>): void {
+  if (present.has("web")) return;
+  const command = present.has("runner") ? "work" : "--help";
+  for (const path of ["Makefile", "package.json", "Dockerfile"]) {
+    const text = files.get(path)!;
+    files.set(path, text.replaceAll("serve --hint", command).replace('CMD ["serve"]', `CMD ["${command}"]`));
+  }
 }

@@ -1,21 +1,13 @@
 import { isUtf8 } from "node:buffer";
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { gunzipSync, gzipSync } from "node:zlib";
-import manifest from "../package.json" with { type: "json" };
+import { type Origin, originAt } from "./origin.ts";
+import { pack, unpack } from "./packed.ts";
 import { git } from "./work-tree.ts";
 
-/** Text by path, with forward slashes. */
+/** Text by path, with forward slashes and LF line ends. */
 export type Files = Map<string, string>;
-
-export interface Origin {
-  readonly name: string;
-  readonly version: string;
-  readonly commit: string | undefined;
-  /** When that commit was made. It orders two commits of one version. */
-  readonly date?: string | undefined;
-}
 
 export interface Template {
   readonly origin: Origin;
@@ -23,54 +15,72 @@ export interface Template {
 }
 
 /** What a project is made from. It is a list, so that a developer's own `.env` or database can never slip in. */
-const SHARED = `cmd docs internal scripts test .github .dockerignore .env.example .gitignore .npmrc .oxfmtrc.json
-  .oxlintrc.json compose.yml Dockerfile LICENSE Makefile package.json package-lock.json tsconfig.json
-  tsconfig.source.json vitest.config.ts`.split(/\s+/);
+const SHARED = `cmd docs internal scripts test .github .dockerignore .env.example .gitattributes .gitignore .npmrc
+  .oxfmtrc.json .oxlintrc.json compose.yml Dockerfile LICENSE Makefile package.json package-lock.json tsconfig.json
+  vitest.config.ts`.split(/\s+/);
 
 /** What serves the starter alone. */
-export const STARTER_ONLY = `.ci bench scaffold soak docs/comparison.md docs/new-project.md docs/performance.md
-  docs/performance.svg docs/screenshot.png docs/soak.md docs/tutorial.md`.split(/\s+/);
+export const STARTER_ONLY = `.ci bench scaffold soak docs/comparison.md docs/examples docs/new-project.md
+  docs/performance.md docs/performance.svg docs/screenshot.png docs/soak.md tsconfig.source.json`.split(/\s+/);
+
+/** Where a clone may have come from. In a fork, `upstream` is the starter. */
+const REMOTE_BRANCHES = ["upstream/HEAD", "upstream/main", "origin/HEAD", "@{upstream}"];
 
 const BUNDLED = "template.json.gz";
 
 /** From the checkout when run from source, and else from the copy that the build made. */
 export function loadTemplate(): Template {
   const root = fileURLToPath(new URL("..", import.meta.url));
-  return existsSync(join(root, BUNDLED)) ? readPacked(join(root, BUNDLED)) : readCheckout(root);
+  return existsSync(join(root, BUNDLED)) ? unpack<Template>(join(root, BUNDLED)) : readCheckout(root);
 }
 
 /** A copy inside the build reaches every kind of install whole, while npm leaves some dotfiles and the lockfile out. */
 export function bundleTemplate(buildFolder: string): void {
   writeFileSync(join(buildFolder, BUNDLED), pack(readCheckout(".")));
+  copyFileSync(join(buildFolder, "app"), join(buildFolder, "handwired"));
 }
 
-export function pack({ origin, files }: Template): Buffer {
-  return gzipSync(JSON.stringify({ origin, files: [...files] }));
-}
-
-export function readPacked(path: string): Template {
-  const { origin, files } = JSON.parse(gunzipSync(readFileSync(path)).toString()) as Template;
-  return { origin, files: new Map(files) };
-}
-
-/** Takes text only, so `init` leaves a picture or a database where it is. */
 export function readCheckout(root: string): Template {
   const below = (path: string): string[] => {
     const stats = STARTER_ONLY.includes(path) ? undefined : statSync(join(root, path), { throwIfNoEntry: false });
-    if (!stats?.isDirectory()) return stats === undefined ? [] : [path];
+    if (stats === undefined) return [];
+    if (!stats.isDirectory()) return [path];
     const names = readdirSync(join(root, path)).filter((name) => !name.startsWith("."));
-    return names.sort().flatMap((name) => below(`${path}/${name}`));
+    return names.flatMap((name) => below(`${path}/${name}`));
   };
-  const files: Files = new Map();
-  for (const path of SHARED.flatMap(below)) {
-    const bytes = readFileSync(join(root, path));
-    if (isUtf8(bytes)) files.set(path, bytes.toString());
-  }
+  const files = textFiles(SHARED.flatMap(below), (path) => readFileSync(join(root, path)));
   return { origin: originAt(root, "HEAD"), files };
 }
 
-export function originAt(root: string, revision: string): Origin {
-  const [commit, date] =
-    git(root, "log", "-1", "--no-show-signature", "--format=%H %cI", revision, "--")?.trim().split(" ") ?? [];
-  return { name: manifest.name, version: manifest.version, commit, date };
+/** The starter as a clone received it, without the commits made since: those are the project's own edits. */
+export function readAsCloned(clone: string): Template | undefined {
+  const bases = REMOTE_BRANCHES.map((branch) => git(clone, "merge-base", "HEAD", branch)?.trim());
+  const commit = bases.find(Boolean);
+  if (commit === undefined) return undefined;
+
+  const { files } = readCheckout(clone);
+  const changes = git(clone, "diff", "--name-only", "--no-renames", "--relative", "-z", commit, "HEAD", "--")!;
+  for (const path of changes.split("\0").filter(isShared)) {
+    const text = git(clone, "cat-file", "blob", `${commit}:./${path}`);
+    if (text === undefined) files.delete(path);
+    else files.set(path, text);
+  }
+  // A commit from before the present layout cannot be shaped.
+  if (!files.has("internal/wiring/index.ts")) return undefined;
+  return { origin: originAt(clone, commit), files };
+}
+
+function isShared(path: string): boolean {
+  const isUnder = (top: string): boolean => `${path}/`.startsWith(`${top}/`);
+  return SHARED.some(isUnder) && !STARTER_ONLY.some(isUnder);
+}
+
+/** Takes text only, so `init` leaves a picture or a database where it is. */
+function textFiles(paths: readonly string[], read: (path: string) => Buffer): Files {
+  const files: Files = new Map();
+  for (const path of paths.toSorted()) {
+    const bytes = read(path);
+    if (isUtf8(bytes)) files.set(path, bytes.toString().replaceAll("\r\n", "\n"));
+  }
+  return files;
 }

@@ -1,7 +1,11 @@
+import { isUtf8 } from "node:buffer";
 import { spawnSync } from "node:child_process";
-import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { readdirSync, readFileSync, statSync } from "node:fs";
+import { join, posix } from "node:path";
 import { AppError } from "../internal/app/errors.ts";
+
+const MAX_FILE_BYTES = 4 * 1024 * 1024;
+const NOT_SOURCE = /^(\.git|node_modules|build|dist|coverage)$|\/node_modules$/;
 
 /** What git prints. Undefined when it fails, as it does outside a work tree. */
 export function git(cwd: string, ...args: string[]): string | undefined {
@@ -9,14 +13,37 @@ export function git(cwd: string, ...args: string[]): string | undefined {
   return status === 0 ? stdout : undefined;
 }
 
+export function nothingChanged(cause: string, details: readonly string[] = []): AppError {
+  return new AppError("invalid", [`Nothing was changed. ${cause}`, ...details].join("\n  "));
+}
+
 /** Refuses to go on while git could not bring back what is under `paths`. Returns false outside a work tree. */
 export function requireCommitted(folder: string, paths: readonly string[]): boolean {
   const changes = git(folder, "status", "--porcelain", "--", ...paths);
-  if (!changes) return changes !== undefined;
-  throw new AppError("invalid", `Nothing was changed. Commit or stash these changes first:\n${changes.trimEnd()}`);
+  if (changes === undefined) return false;
+  if (changes !== "") throw nothingChanged("Commit or stash these changes first:", changes.trimEnd().split("\n"));
+  return true;
 }
 
-export function writeFile(path: string, content: string | Uint8Array): void {
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, content);
+/** A project's text files as they are on the disk. Each of `wanted` that exists is among them, or is refused. */
+export function readProject(folder: string, wanted: readonly string[]): Map<string, string> {
+  const tracked = git(folder, "ls-files", "-z", "--cached", "--others", "--exclude-standard");
+  const listed = tracked ? tracked.split("\0") : filesBelow(folder, "");
+  const files = new Map<string, string>();
+  for (const path of new Set([...listed, ...wanted])) {
+    const stats = statSync(join(folder, path), { throwIfNoEntry: false });
+    if (!stats?.isFile()) continue;
+    const bytes = stats.size <= MAX_FILE_BYTES ? readFileSync(join(folder, path)) : undefined;
+    if (bytes !== undefined && isUtf8(bytes)) files.set(path, bytes.toString());
+    else if (wanted.includes(path)) throw nothingChanged(`${path} cannot be merged. Save it as UTF-8, under 4 MiB.`);
+  }
+  return files;
+}
+
+function filesBelow(root: string, folder: string): string[] {
+  return readdirSync(join(root, folder), { withFileTypes: true }).flatMap((entry) => {
+    const path = posix.join(folder, entry.name);
+    if (NOT_SOURCE.test(path)) return [];
+    return entry.isDirectory() ? filesBelow(root, path) : path;
+  });
 }

@@ -31,11 +31,15 @@ export function testProvider(settings: Settings = {}) {
 }
 
 // #if data
-/** The same, on a database in memory that has every migration. */
-export async function migratedProvider(settings: Settings = {}) {
-  const { provider, logs } = testProvider(settings);
+export async function migrate(provider: ServiceProvider) {
   const migrator = await provider.getAMigrator();
   await migrator.migrate();
+}
+
+/** The real provider, on a database in memory that has every migration. */
+export async function migratedProvider(settings: Settings = {}) {
+  const { provider, logs } = testProvider(settings);
+  await migrate(provider);
   return { provider, logs };
 }
 // #endif
@@ -54,10 +58,7 @@ export async function startService({ settings, routes, prepare }: ServiceOptions
   const { provider, logs } = testProvider(settings);
   prepare?.(provider);
   if (routes) provider.decorate("getRoutes", async (own) => [routes(provider), ...(await own)]);
-  // #if data
-  const migrator = await provider.getAMigrator();
-  await migrator.migrate();
-  // #endif
+  await migrate(provider); // #if data
   const server = await provider.getWebServer();
   const url = await server.listen();
   return { provider, logs, url, call: client(url) };

@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
-import { addStarterCommands } from "../../scaffold/commands.ts";
+import { addStarterCommands } from "../../scaffold/commands.ts"; // #if starter
 import { addCheck } from "./check.ts";
 import { ownCommands } from "./commands.ts";
 import { addCompletion } from "./completion.ts";
@@ -34,7 +34,7 @@ export function createProgram(): Command {
     addGraph,
     addRoutes,
     addCompletion,
-    addStarterCommands,
+    addStarterCommands, // #if starter
   ];
   for (const add of commands) add(program);
   return program;

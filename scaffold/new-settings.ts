@@ -1,0 +1,18 @@
+import type { Files } from "./template.ts";
+
+/** Says which of the settings in the starter's `.env.example` are declared by `after` and not by `before`. */
+export function describeNewSettings(dotenvExample: string, before: Files, after: Files): string {
+  const settings: string[] = [];
+  for (const [, comment, key] of dotenvExample.matchAll(/^(#?)([A-Z][A-Z\d_<>]*)=/gm)) {
+    const declaredKey = key!.replace(/.*>_/, "");
+    if (declares(before, declaredKey) || !declares(after, declaredKey)) continue;
+    settings.push(comment ? key! : `${key} (required)`);
+  }
+  if (settings.length === 0) return "There are no new settings.";
+  return `New settings: ${settings.join(", ")}. docs/settings.md describes them.`;
+}
+
+function declares(files: Files, key: string): boolean {
+  const declaration = new RegExp(String.raw`\(\s*"${key}"`);
+  return [...files].some(([path, text]) => /^internal\/.*config\.ts$/.test(path) && declaration.test(text));
+}

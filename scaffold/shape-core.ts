@@ -1,0 +1,42 @@
+import { importsOf } from "./imports.ts";
+import type { Files } from "./template.ts";
+
+/** The config loader and the provider's core, with their tests. They hold nothing of any one project. */
+export function coreOf(template: Files): Files {
+  return new Map([...template].filter(([path]) => /^internal\/(config\/|ioc\/(?!provider\.))/.test(path)));
+}
+
+/** The source of the core's `packages`, for another application to keep in `folder`. */
+export function shapeCore(template: Files, packages: readonly string[], folder: string): Files {
+  const withConfig = packages.includes("ioc") ? ["config", "ioc"] : packages;
+  const files: Files = new Map();
+  for (const [path, text] of coreOf(template)) {
+    const [, name = ""] = path.split("/");
+    const isTest = /\.(test|testing|typecheck)\.ts$/.test(path);
+    if (withConfig.includes(name) && !isTest)
+      files.set(
+        path.replace("internal", () => folder),
+        text,
+      );
+  }
+  return files;
+}
+
+/** What the core asks of an application's tsconfig.json. `rewriteRelativeImportExtensions` allows its `.ts` imports. */
+const COMPILER_OPTIONS = {
+  target: "es2022",
+  lib: ["es2023", "es2024.string", "esnext.disposable"],
+  module: "nodenext",
+  types: ["node"],
+  strict: true,
+  rewriteRelativeImportExtensions: true,
+};
+
+export function describeCoreNeeds(files: Files): string[] {
+  const targets = [...files].flatMap(([path, text]) => importsOf(path, text));
+  const dependencies = new Set(targets.filter((target) => !target.startsWith("node:") && !files.has(target)));
+  return [
+    `Install what they import: npm install ${[...dependencies].join(" ")}`,
+    `They need these compilerOptions, or later ones: ${JSON.stringify(COMPILER_OPTIONS, null, 2)}`,
+  ];
+}

@@ -1,0 +1,46 @@
+import { symlinkSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { describe, expect, test } from "vitest";
+import { tempFolder } from "../test/built-app.ts";
+import { choosePackages } from "./choose-packages.ts";
+import { leftoversIn } from "./leftovers.testing.ts";
+import { DEFAULT_PACKAGES, PACKAGE_NAMES, withNeeds } from "./packages.ts";
+import { shapeProject } from "./shape-project.ts";
+import { tryShell } from "./shell.testing.ts";
+import { readCheckout } from "./template.ts";
+
+const template = readCheckout(".").files;
+
+/** Every package with only what it needs, and everything but each package: both sides of every `#if`. */
+const SHAPES = new Map<string, readonly string[]>([
+  ["nothing", []],
+  ["the default set", DEFAULT_PACKAGES],
+  ...PACKAGE_NAMES.map((name) => [`only ${name}`, [name]] as const),
+  ...PACKAGE_NAMES.map((name) => [`all but ${name}`, choosePackages(["all"], [name]).packages] as const),
+]);
+
+describe.each([...SHAPES])("a project with %s", (_, packages) => {
+  test("has no leftovers", () => {
+    expect(leftoversIn(shapeProject(template, "billing", packages), packages)).toEqual([]);
+  });
+
+  test("compiles, with its suites, and holds no unused import", async () => {
+    const project = tempFolder(Object.fromEntries(shapeProject(template, "billing", [...packages, "tests"])));
+    symlinkSync(resolve("node_modules"), join(project, "node_modules"));
+    const script =
+      "PATH=$PWD/node_modules/.bin:$PATH; tsc --pretty false; oxlint --format unix cmd internal scripts test";
+    const { code, output } = await tryShell(project, script);
+    expect(code, output).toBe(0);
+  });
+});
+
+test.each(PACKAGE_NAMES)("%s keeps all of its source with only the packages that it needs", (name) => {
+  const files = shapeProject(template, "billing", [name]);
+  const isSource = (path: string) =>
+    path.startsWith(`internal/${name}/`) && !/\.(test|testing|typecheck)\.ts$/.test(path);
+  const lost = [...template.keys()].filter((path) => isSource(path) && !files.has(path));
+  const joinsAnotherPackage = (path: string) =>
+    PACKAGE_NAMES.some((other) => !withNeeds([name]).has(other) && template.get(path)!.includes(`"../${other}/`));
+  expect(lost.filter((path) => !joinsAnotherPackage(path))).toEqual([]);
+  if (template.has(`internal/wiring/${name}.ts`)) expect(files.has(`internal/wiring/${name}.ts`)).toBe(true);
+});
