@@ -1,5 +1,7 @@
 import { field, type Schema, withRules } from "../config/index.ts";
 
+export const SQLITE_DSN_RULE = "DB_DSN must be sqlite:///relative.db, sqlite:////absolute.db or sqlite::memory:";
+
 export class DatabaseConfig {
   dsn!: string;
   retryMs!: number;
@@ -8,7 +10,8 @@ export class DatabaseConfig {
 export const databaseSchema: Schema<DatabaseConfig> = withRules<DatabaseConfig>(
   {
     dsn: field.dsn("DB_DSN", {
-      protocols: ["sqlite", "postgres", "postgresql"],
+      aliases: ["DATABASE_URL"],
+      defaultFrom: "DB_DEFAULT_DSN",
       example: "sqlite:///app.db",
       standIn: "sqlite::memory:",
       description: "The database, such as sqlite:///relative.db or sqlite:////absolute.db.",
@@ -18,10 +21,7 @@ export const databaseSchema: Schema<DatabaseConfig> = withRules<DatabaseConfig>(
       description: "How long to keep trying when the database cannot be reached at start.",
     }),
   },
-  ({ dsn }) =>
-    /^sqlite:/i.test(dsn) && sqlitePathOf(dsn) === undefined
-      ? "DB_DSN must be sqlite:///relative.db, sqlite:////absolute.db or sqlite::memory:"
-      : undefined,
+  ({ dsn }) => (/^sqlite/i.test(dsn) && sqlitePathOf(dsn) === undefined ? SQLITE_DSN_RULE : undefined),
 );
 
 export function sqlitePathOf(dsn: string): string | undefined {

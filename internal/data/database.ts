@@ -1,13 +1,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Kysely, type LogEvent, sql } from "kysely";
 import { AppError } from "../app/errors.ts";
+import { unlessAborted } from "./abort.ts";
 import type { DatabaseConfig } from "./config.ts";
+import { DeadlockGuard } from "./deadlock-guard.ts";
 import { type Engine, isUnavailable } from "./engine.ts";
+import { Level, SharedConnection, type Transaction } from "./transaction.ts";
 
-export interface Transaction {
-  readonly connection: Kysely<unknown>;
-  readonly afterCommit: (() => unknown)[];
-}
+export type { Transaction };
+
+const RETRY_PAUSE_MS = 250;
 
 export interface TransactionProvider {
   runInScope<T>(work: () => T): Promise<Awaited<T>>;
@@ -15,36 +17,49 @@ export interface TransactionProvider {
 }
 
 export interface DatabaseOptions {
-  /** By the scheme of the DSN. */
+  /** By the scheme of the DSN, or by how that scheme starts. */
   readonly engines: Readonly<Record<string, (dsn: string) => Promise<Engine>>>;
   readonly scopes: TransactionProvider;
   /** Ends the wait for a database that is not there yet. */
   readonly signal: AbortSignal;
   readonly onQuery?: (event: LogEvent, engine: Engine) => void;
+  /** Names the singleton whose factory is calling, so that a query which would deadlock can fail at once. */
+  readonly pendingSingleton?: () => string | undefined;
 }
 
 export class Database {
+  readonly #deadlockGuard: DeadlockGuard | undefined;
+
   constructor(
     private readonly pool: Kysely<unknown>,
     readonly engine: Engine,
     private readonly scopes: TransactionProvider,
-  ) {}
+    pendingSingleton?: DatabaseOptions["pendingSingleton"],
+  ) {
+    if (engine.guardWaits === undefined || pendingSingleton === undefined) return;
+    const guard = new DeadlockGuard(pendingSingleton);
+    engine.guardWaits(() => guard.refuseOwnWait());
+    this.#deadlockGuard = guard;
+  }
 
   /** Starts a query on a package's own `Tables`, inside the current scope's transaction if there is one. */
   query<Tables>(): Kysely<Tables> {
     return (this.scopes.getTransaction.peek()?.connection ?? this.pool) as Kysely<Tables>;
   }
 
-  /** Commits when `work` succeeds and rolls back when it throws. Inside another transaction, it joins that one. */
+  /** Commits when `work` succeeds and rolls back when it throws. Inside another transaction, it is a savepoint. */
   async transaction<T>(work: () => Promise<T>): Promise<T> {
-    if (this.scopes.getTransaction.peek() !== undefined) return work();
-    const afterCommit: Transaction["afterCommit"] = [];
-    const result = await this.pool.transaction().execute((connection) =>
-      this.scopes.runInScope(() => {
-        this.scopes.getTransaction.provide({ connection, afterCommit });
-        return work();
-      }),
-    );
+    const outer = this.scopes.getTransaction.peek();
+    if (outer instanceof Level) return outer.nest((inner) => this.#runInScope(inner, work));
+    if (outer !== undefined) return work(); // Whoever provided that transaction manages it.
+
+    const { result, afterCommit } = await this.pool.transaction().execute(async (connection) => {
+      const current = (): Transaction | undefined => this.scopes.getTransaction.peek();
+      const level = new SharedConnection(connection, this.engine.dialect, current).outermost;
+      const run = (): Promise<T> => level.run(() => this.#runInScope(level, work));
+      const result = await (this.#deadlockGuard?.watch(run) ?? run());
+      return { result, afterCommit: level.afterCommit };
+    });
     for (const callback of afterCommit) await callback();
     return result;
   }
@@ -63,35 +78,48 @@ export class Database {
   close(): Promise<void> {
     return this.pool.destroy();
   }
+
+  #runInScope<T>(level: Level, work: () => Promise<T>): Promise<T> {
+    return this.scopes.runInScope(() => {
+      this.scopes.getTransaction.provide(level);
+      return work();
+    });
+  }
 }
 
 /** Resolves once the database answers. An outage is retried for a while; any other failure is final. */
 export async function openDatabase(config: DatabaseConfig, options: DatabaseOptions): Promise<Database> {
-  const scheme = config.dsn.split(":", 1)[0]!.toLowerCase().replace("postgresql", "postgres");
-  const engine = await options.engines[scheme]?.(config.dsn);
-  if (engine === undefined) {
-    const engines = Object.keys(options.engines).join(" or ");
-    throw new AppError("invalid", `DB_DSN names ${scheme}, which this service does not have. Use ${engines}.`);
-  }
+  const engine = await openEngine(config.dsn, options.engines);
   const { onQuery } = options;
   const pool = new Kysely({ dialect: engine.dialect, log: onQuery && ((event) => onQuery(event, engine)) });
-  const database = new Database(pool, engine, options.scopes);
-  const giveUpAt = performance.now() + config.retryMs;
+  const database = new Database(pool, engine, options.scopes, options.pendingSingleton);
+  try {
+    await waitForAnswer(database, config.retryMs, options.signal);
+    return database;
+  } catch (error) {
+    await database.close().catch(() => {});
+    const { message, code } = (isUnavailable(error) ? error.cause : error) as NodeJS.ErrnoException;
+    throw new AppError("unavailable", `Cannot open the database ${engine.address}: ${message || code}. Check DB_DSN.`);
+  }
+}
+
+function openEngine(dsn: string, engines: DatabaseOptions["engines"]): Promise<Engine> {
+  const scheme = dsn.split(":", 1)[0]!.toLowerCase();
+  const names = Object.keys(engines);
+  const name = names.includes(scheme) ? scheme : names.find((each) => scheme.startsWith(each));
+  if (name !== undefined) return engines[name]!(dsn);
+  throw new AppError("invalid", `DB_DSN names ${scheme}, which this service does not have. Use ${names.join(" or ")}.`);
+}
+
+async function waitForAnswer(database: Database, retryMs: number, signal: AbortSignal): Promise<void> {
+  const giveUpAt = performance.now() + retryMs;
   for (;;) {
     try {
-      await database.ping();
-      return database;
+      // Work that still runs during shutdown may open the database, and gets one full attempt.
+      return await unlessAborted(database.ping(), signal.aborted ? undefined : signal);
     } catch (error) {
-      const isOutage = isUnavailable(error);
-      if (!isOutage || performance.now() >= giveUpAt || options.signal.aborted) {
-        await database.close().catch(() => {});
-        const { message, code } = (isOutage ? error.cause : error) as NodeJS.ErrnoException;
-        throw new AppError(
-          "unavailable",
-          `Cannot open the database ${engine.address}: ${message || code}. Check DB_DSN.`,
-        );
-      }
-      await sleep(250);
+      if (!isUnavailable(error) || performance.now() >= giveUpAt || signal.aborted) throw error;
     }
+    await sleep(RETRY_PAUSE_MS);
   }
 }

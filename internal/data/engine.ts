@@ -1,19 +1,40 @@
 import type { Dialect } from "kysely";
 import { AppError } from "../app/errors.ts";
 
-/** One kind of database. Its dialect reports an outage as `unavailable(cause)`, and checks its parameters. */
+/** The kinds of database that the project has. A package that brings one adds its name by declaration merging. */
+export interface EngineNames {
+  sqlite: true;
+}
+
+/**
+ * One kind of database. Its dialect checks its parameters, reports an outage as `unavailable(cause)`, and marks a
+ * broken constraint with `markViolation`.
+ */
 export interface Engine {
-  readonly name: "sqlite" | "postgres";
+  readonly name: keyof EngineNames;
   /** Where the database is, without credentials. */
   readonly address: string;
   readonly dialect: Dialect;
+  /** A query that gives a row if the table `migrations` exists. Without one, all tables are listed. */
+  readonly findMigrationsTable?: string;
   /** Statements that keep other processes out of a migration's transaction, if beginning it does not. */
   readonly migrationLock?: readonly string[];
   poolSize?(): { total: number; idle: number; waiting: number };
+  /** For an engine with one writer: `guard` is called, and may throw, before a query waits for an open transaction. */
+  guardWaits?(guard: () => void): void;
 }
 
-export function unavailable(cause: unknown): AppError {
-  return new AppError("unavailable", "The database is unavailable. Try again shortly.", { cause });
+const UNAVAILABLE = {
+  away: "The database is unavailable. Try again shortly.",
+  full: "The database cannot be written, because its disk is full. Free some space.",
+  readOnly: "The database cannot be written, because it is read-only. Give the service write access.",
+  failingDisk: "The database's disk reported an error. Check its free space and its health.",
+};
+
+export type Outage = keyof typeof UNAVAILABLE;
+
+export function unavailable(cause: unknown, outage: Outage = "away"): AppError {
+  return new AppError("unavailable", UNAVAILABLE[outage], { cause });
 }
 
 export function isUnavailable(error: unknown): error is AppError {
@@ -25,4 +46,10 @@ export function checkParameters(parameters: readonly unknown[]): void {
   if (parameters.some((value) => typeof value === "string" && (value.includes("\0") || !value.isWellFormed()))) {
     throw new AppError("invalid", "Text with a NUL character or half a surrogate pair cannot be stored. Remove it.");
   }
+}
+
+/** A 64-bit integer as every engine returns it: a number, unless that would round it. */
+export function toInteger(value: bigint | string): number | bigint {
+  const number = Number(value);
+  return Number.isSafeInteger(number) ? number : BigInt(value);
 }

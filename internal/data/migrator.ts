@@ -1,11 +1,13 @@
 import { type Kysely, sql } from "kysely";
 import type { Clock } from "../app/clock.ts";
 import { AppError } from "../app/errors.ts";
+import { unlessAborted } from "./abort.ts";
 import type { Database } from "./database.ts";
-import type { Engine } from "./engine.ts";
+import { type Engine, isUnavailable } from "./engine.ts";
 
 /** One step of the schema. Once released it is never edited or renamed: a change is a new migration. */
 export interface Migration {
+  /** As in `accounts-001-create`: its package, a number, and what it does. */
   readonly name: string;
   up(database: Kysely<unknown>, engine: Engine["name"]): Promise<unknown>;
 }
@@ -20,11 +22,10 @@ interface Tables {
   migrations: { name: string; applied_at: string };
 }
 
-/** Each finds the table just where a query would, and not in someone else's schema. */
-const FIND_TABLE: Record<Engine["name"], string> = {
-  sqlite: "select 1 from sqlite_master where name = 'migrations'",
-  postgres: "select 1 where to_regclass('migrations') is not null",
-};
+export interface MigrateOptions {
+  /** Ends the wait for the lock at once, and a run after the migration in hand. Nothing is applied then. */
+  readonly signal?: AbortSignal;
+}
 
 export class Migrator {
   constructor(
@@ -36,11 +37,10 @@ export class Migrator {
   /** Changes nothing. Refuses a database that a later version of the program has migrated. */
   async status(): Promise<MigrationStatus[]> {
     const query = this.database.query<Tables>();
-    const { rows: tables } = await sql.raw(FIND_TABLE[this.database.engine.name]).execute(query);
-    const applied = tables.length > 0 ? await query.selectFrom("migrations").selectAll().execute() : [];
-    const unknown = applied.find((row) => !this.migrations.some(({ name }) => name === row.name));
-    if (unknown !== undefined) {
-      const cause = `The database is newer than this program: it has the unknown migration ${unknown.name}.`;
+    const applied = (await this.#hasTable()) ? await query.selectFrom("migrations").selectAll().execute() : [];
+    const newer = applied.find(({ name }) => this.#isFromLaterVersion(name));
+    if (newer !== undefined) {
+      const cause = `The database is newer than this program: it has the unknown migration ${newer.name}.`;
       throw new AppError("invalid", `${cause} Run the version that applied it, or a later one.`);
     }
     return this.migrations.map(({ name }) => ({
@@ -55,22 +55,70 @@ export class Migrator {
   }
 
   /** Applies all pending migrations or none, and returns their names. Any number of processes may do so at once. */
-  async migrate(): Promise<string[]> {
-    if ((await this.pending()).length === 0) return [];
-    const { engine } = this.database;
-    return this.database.transaction(async () => {
-      const query = this.database.query<Tables>();
-      for (const statement of engine.migrationLock ?? []) await sql.raw(statement).execute(query);
-      await sql`create table if not exists migrations (name text primary key, applied_at text not null)`.execute(query);
-      const pending = await this.pending(); // Again, since another process may have held the lock.
-      for (const migration of pending) {
-        await migration.up(this.database.query(), engine.name).catch((cause: Error) => {
-          throw new Error(`The migration ${migration.name} failed, so none was applied: ${cause.message}`, { cause });
-        });
-        const row = { name: migration.name, applied_at: this.clock.now().toISOString() };
-        await query.insertInto("migrations").values(row).execute();
-      }
-      return pending.map(({ name }) => name);
+  async migrate({ signal }: MigrateOptions = {}): Promise<string[]> {
+    const pending = await unlessAborted(this.pending(), signal);
+    if (pending.length === 0) return [];
+
+    const lock = { isHeld: false };
+    const transaction = this.database.transaction(async () => {
+      await unlessAborted(this.#lock(), signal);
+      lock.isHeld = true;
+      return this.#applyPending(signal);
     });
+    try {
+      return await unlessAborted(transaction, signal);
+    } catch (error) {
+      if (lock.isHeld) return transaction; // It may be committing, so only its own outcome is true.
+      throw error;
+    }
   }
+
+  async #lock(): Promise<void> {
+    const query = this.database.query();
+    for (const statement of this.database.engine.migrationLock ?? []) await sql.raw(statement).execute(query);
+  }
+
+  async #applyPending(signal: AbortSignal | undefined): Promise<string[]> {
+    const query = this.database.query<Tables>();
+    await sql`create table if not exists migrations (name text primary key, applied_at text not null)`.execute(query);
+    const pending = await this.pending(); // Again, since another process may have held the lock.
+    for (const migration of pending) {
+      signal?.throwIfAborted();
+      await this.#apply(migration);
+      const row = { name: migration.name, applied_at: this.clock.now().toISOString() };
+      await query.insertInto("migrations").values(row).execute();
+    }
+    return pending.map(({ name }) => name);
+  }
+
+  async #apply(migration: Migration): Promise<void> {
+    try {
+      await migration.up(this.database.query(), this.database.engine.name);
+    } catch (cause) {
+      const sentence = `The migration ${migration.name} failed, so none was applied: ${(cause as Error).message}`;
+      throw isUnavailable(cause) ? new AppError("unavailable", sentence, { cause }) : new Error(sentence, { cause });
+    }
+  }
+
+  async #hasTable(): Promise<boolean> {
+    const query = this.database.query();
+    const { findMigrationsTable } = this.database.engine;
+    if (findMigrationsTable === undefined) {
+      const tables = await query.introspection.getTables();
+      return tables.some(({ name }) => name === "migrations");
+    }
+    const { rows } = await sql.raw(findMigrationsTable).execute(query);
+    return rows.length > 0;
+  }
+
+  /** An unknown migration is harmless only if it belongs to a package of which the program has no migration at all. */
+  #isFromLaterVersion(applied: string): boolean {
+    if (this.migrations.some(({ name }) => name === applied)) return false;
+    const owner = packageOf(applied);
+    return owner === undefined || this.migrations.some(({ name }) => packageOf(name) === owner);
+  }
+}
+
+function packageOf(migrationName: string): string | undefined {
+  return /^([a-z].*?)-\d{3,}-/i.exec(migrationName)?.[1];
 }

@@ -1,9 +1,18 @@
 import { field, type Schema } from "../config/index.ts";
 
+declare module "../data/engine.ts" {
+  interface EngineNames {
+    postgres: true;
+  }
+}
+
 export class PostgresConfig {
   poolSize!: number;
   connectTimeoutMs!: number;
   statementTimeoutMs!: number;
+  sslMode?: string;
+  sslRootCert?: string;
+  channelBinding?: string;
 }
 
 export const postgresSchema: Schema<PostgresConfig> = {
@@ -23,5 +32,14 @@ export const postgresSchema: Schema<PostgresConfig> = {
     min: 1,
     max: "1d",
     description: "How long a PostgreSQL statement may run. Migrations are exempt.",
+  }),
+  sslMode: field.string("PGSSLMODE", { optional: true, description: "The sslmode for a DSN that has none." }),
+  sslRootCert: field.string("PGSSLROOTCERT", {
+    optional: true,
+    description: "The sslrootcert for a DSN that has none.",
+  }),
+  channelBinding: field.string("PGCHANNELBINDING", {
+    optional: true,
+    description: "The channel_binding for a DSN that has none.",
   }),
 };

@@ -1,0 +1,128 @@
+import type { DatabaseSyncInstance, StatementSyncInstance } from "@photostructure/sqlite";
+import { type CompiledQuery, markAsAbortedTransactionErrorOrThrow, type QueryResult } from "kysely";
+import { isUnavailable, type Outage, unavailable } from "./engine.ts";
+import { fromSqlite, toSqlite } from "./sqlite-values.ts";
+import { markViolation, type Violation } from "./violation.ts";
+
+export const LOCK_WAIT_MS = 5000;
+const MAX_CACHED_STATEMENTS = 200;
+
+// By message, since the backport leaves the code off some errors.
+const LOCKED = /^database is (locked|busy)/;
+const OUTAGES: readonly (readonly [RegExp, Outage])[] = [
+  [LOCKED, "away"],
+  [/^database or disk is full/, "full"],
+  [/^attempt to write a readonly database/, "readOnly"],
+  [/^disk I\/O error/, "failingDisk"],
+];
+const VIOLATIONS: readonly (readonly [RegExp, Violation])[] = [
+  [/^UNIQUE constraint failed/, "unique"],
+  [/^FOREIGN KEY constraint failed/, "foreign_key"],
+  [/^NOT NULL constraint failed/, "not_null"],
+  [/^CHECK constraint failed/, "check"],
+];
+
+interface Prepared {
+  readonly statement: StatementSyncInstance;
+  readonly returnsRows: boolean;
+}
+
+/** One connection of `node:sqlite`. It runs each statement at once, and never waits for a lock. */
+export class SqliteConnection {
+  readonly #statements = new Map<string, Prepared>();
+  /** Keeps a stream's statement from the garbage collector, which not every version's iterator does. */
+  readonly #streaming = new Set<StatementSyncInstance>();
+
+  constructor(private readonly database: DatabaseSyncInstance) {}
+
+  static forWriting(database: DatabaseSyncInstance): SqliteConnection {
+    // With FULL, a commit is on the disk before it is acknowledged.
+    const pragmas = [`busy_timeout=${LOCK_WAIT_MS}`, "journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"];
+    try {
+      for (const pragma of pragmas) database.exec(`pragma ${pragma}`);
+      database.exec("pragma busy_timeout=1"); // From here on, the driver does the waiting.
+    } catch (error) {
+      database.close();
+      throw LOCKED.test((error as Error).message) ? unavailable(error) : error;
+    }
+    return new SqliteConnection(database);
+  }
+
+  get isInTransaction(): boolean {
+    return this.database.isOpen && this.database.isTransaction;
+  }
+
+  execute<Row>({ sql, parameters }: CompiledQuery): QueryResult<Row> {
+    return this.#guarded(() => {
+      const { statement, returnsRows } = this.#cached(sql);
+      if (!returnsRows) {
+        const { changes, lastInsertRowid } = statement.run(...toSqlite(parameters));
+        return { rows: [], numAffectedRows: BigInt(changes), insertId: BigInt(lastInsertRowid) };
+      }
+      const rows = statement.all(...toSqlite(parameters));
+      for (const row of rows) fromSqlite(row);
+      return { rows };
+    });
+  }
+
+  *stream<Row>({ sql, parameters }: CompiledQuery): Generator<QueryResult<Row>> {
+    const { statement } = this.#guarded(() => this.#prepare(sql));
+    const rows = statement.iterate(...toSqlite(parameters));
+    this.#streaming.add(statement);
+    try {
+      for (;;) {
+        const { done, value: row } = this.#guarded(() => rows.next());
+        if (done) return;
+        fromSqlite(row);
+        yield { rows: [row] };
+      }
+    } finally {
+      this.#streaming.delete(statement);
+      if (this.database.isOpen) rows.return?.();
+    }
+  }
+
+  close(): void {
+    if (this.database.isOpen) this.database.close();
+  }
+
+  #cached(sql: string): Prepared {
+    const mayChangeSchema = !/^(select|insert|update|delete|begin|commit|savepoint|release)\b/.test(sql);
+    if (mayChangeSchema || this.#statements.size >= MAX_CACHED_STATEMENTS) this.#statements.clear();
+    let prepared = this.#statements.get(sql);
+    if (prepared === undefined) {
+      prepared = this.#prepare(sql);
+      this.#statements.set(sql, prepared);
+    }
+    return prepared;
+  }
+
+  #prepare(sql: string): Prepared {
+    const statement = this.database.prepare(sql);
+    statement.setReadBigInts(true);
+    return { statement, returnsRows: statement.columns().length > 0 };
+  }
+
+  #guarded<T>(work: () => T): T {
+    const wasInTransaction = this.isInTransaction;
+    try {
+      return work();
+    } catch (error) {
+      const failure = classify(error as Error);
+      // After some failures, such as a full disk, SQLite has rolled back by itself. Later statements must not run.
+      if (wasInTransaction && !this.isInTransaction) markAsAbortedTransactionErrorOrThrow(failure);
+      throw failure;
+    }
+  }
+}
+
+export function isLocked(error: unknown): boolean {
+  return isUnavailable(error) && LOCKED.test((error.cause as Error).message);
+}
+
+function classify(error: Error): Error {
+  const violation = VIOLATIONS.find(([pattern]) => pattern.test(error.message))?.[1];
+  if (violation !== undefined) markViolation(error, violation);
+  const outage = OUTAGES.find(([pattern]) => pattern.test(error.message))?.[1];
+  return outage === undefined ? error : unavailable(error, outage);
+}

@@ -1,0 +1,133 @@
+import { readFileSync } from "node:fs";
+import tls, { type ConnectionOptions, type SecureVersion } from "node:tls";
+import { AppError } from "../app/errors.ts";
+import type { PostgresConfig } from "./config.ts";
+
+const SSL_MODES = ["disable", "allow", "prefer", "require", "no-verify", "verify-ca", "verify-full"] as const;
+const CHANNEL_BINDINGS = ["disable", "prefer", "require"] as const;
+const TLS_VERSIONS: readonly SecureVersion[] = ["TLSv1", "TLSv1.1", "TLSv1.2", "TLSv1.3"];
+
+/** libpq's options that choose or check the server, and that `pg` would ignore without a word. */
+const UNSUPPORTED = ["hostaddr", "service", "require_auth", "requirepeer", "requiressl", "sslcrl", "sslcrldir"];
+/** Read here, and kept from `pg`, which gives some of them other meanings. */
+const TLS_OPTIONS = ["ssl", "sslmode", "sslrootcert", "sslcert", "sslkey", "sslpassword", "uselibpqcompat"];
+/** What the values of `pg`'s own option `ssl` stand for. */
+const MODE_BY_SSL: Readonly<Record<string, string>> = {
+  true: "verify-full",
+  1: "verify-full",
+  false: "disable",
+  0: "disable",
+};
+const NO_HOST = "no-host.invalid";
+
+type SslMode = (typeof SSL_MODES)[number];
+
+export interface Target {
+  /** For `pg`, without the options for TLS. */
+  readonly connectionString: string;
+  /** Without credentials. */
+  readonly address: string;
+  /** Undefined leaves it to `pg`. */
+  readonly ssl: ConnectionOptions | false | undefined;
+  /** With `sslmode=allow`, TLS is used only if the server refuses to go without. */
+  readonly triesPlainFirst: boolean;
+  readonly channelBinding: (typeof CHANNEL_BINDINGS)[number];
+}
+
+/** Reads a DSN as libpq does. No error quotes it or carries it along. */
+export function readDsn(dsn: string, config: PostgresConfig): Target {
+  const url = parseUrl(dsn);
+  const options = url.searchParams;
+  const host = options.get("host") ?? (url.hostname === NO_HOST ? "" : url.host.replace(/%2f/gi, "/"));
+  refuseUnsupported(options, host);
+
+  const rootCert = options.get("sslrootcert") || config.sslRootCert;
+  const mode = sslModeOf(options, config, rootCert);
+  const isSocket = host.startsWith("/"); // libpq never uses TLS on one.
+  const ssl = isSocket || mode === "disable" ? false : mode && tlsOptions(mode, rootCert, options);
+  const channelBinding = options.get("channel_binding") ?? config.channelBinding ?? "disable";
+
+  const database = options.get("dbname");
+  if (database !== null) url.pathname = `/${encodeURI(database)}`;
+  for (const name of TLS_OPTIONS) options.delete(name);
+  if (url.hostname === NO_HOST && url.port !== "") options.set("port", url.port);
+  return {
+    connectionString: url.href.replace(new RegExp(`${NO_HOST}(:\\d+)?/?`), "/"),
+    address: host + url.pathname,
+    ssl,
+    triesPlainFirst: mode === "allow",
+    channelBinding: oneOf("channel_binding", channelBinding, CHANNEL_BINDINGS),
+  };
+}
+
+function parseUrl(dsn: string): URL {
+  // A DSN for a Unix socket may have no host, which a URL with a user must have.
+  const withHost = dsn.replace(/^([^/]*\/\/(?:[^/?]*@)?)(?=(?::\d+)?(?:[/?]|$))/, `$1${NO_HOST}`);
+  if (URL.canParse(withHost)) return new URL(withHost);
+  throw refusal("It is not a URL with one host. Write postgres://user:password@host:port/name");
+}
+
+function refuseUnsupported(options: URLSearchParams, host: string): void {
+  const name = UNSUPPORTED.find((each) => options.has(each));
+  if (name !== undefined) throw refusal(`The option ${name} is not supported. Remove it`);
+  if (options.get("gssencmode") === "require") throw refusal("gssencmode=require is not supported. Use sslmode");
+  if (host.includes(",")) throw refusal("Several hosts are not supported. Name one");
+}
+
+function sslModeOf(options: URLSearchParams, config: PostgresConfig, rootCert?: string): SslMode | undefined {
+  const ssl = options.get("ssl") || undefined;
+  const given = options.get("sslmode") || (ssl && (MODE_BY_SSL[ssl] ?? ssl)) || config.sslMode;
+  if (given === undefined) {
+    const impliesTls = ["sslrootcert", "sslcert", "sslkey"].some((name) => options.get(name));
+    const isDirect = options.get("sslnegotiation") === "direct";
+    return impliesTls || isDirect || rootCert === "system" ? "verify-full" : undefined;
+  }
+  const mode = oneOf("sslmode", given, SSL_MODES);
+  if (rootCert === "system" && mode !== "verify-full") {
+    throw refusal(`sslmode=${mode} is too weak for sslrootcert=system. Use sslmode=verify-full`);
+  }
+  if (mode === "verify-ca" && rootCert === undefined) {
+    throw refusal("sslmode=verify-ca needs sslrootcert. Name your authority's file, or use sslmode=verify-full");
+  }
+  return mode;
+}
+
+function tlsOptions(mode: SslMode, rootCert: string | undefined, options: URLSearchParams): ConnectionOptions {
+  const checksAuthority = mode.startsWith("verify") || (mode === "require" && rootCert !== undefined);
+  const minVersion = options.get("ssl_min_protocol_version");
+  const ssl: ConnectionOptions = {
+    rejectUnauthorized: checksAuthority,
+    cert: readFile("sslcert", options.get("sslcert")),
+    key: readFile("sslkey", options.get("sslkey")),
+    passphrase: options.get("sslpassword") ?? undefined,
+  };
+  if (checksAuthority) ssl.ca = rootCert === "system" ? systemAuthorities() : readFile("sslrootcert", rootCert);
+  if (mode !== "verify-full") ssl.checkServerIdentity = () => undefined;
+  if (minVersion !== null) ssl.minVersion = oneOf("ssl_min_protocol_version", minVersion, TLS_VERSIONS);
+  return ssl;
+}
+
+/** Node's own list, and the operating system's too where Node can read it. */
+function systemAuthorities(): string[] | undefined {
+  const { getCACertificates } = tls as { getCACertificates?: (store: string) => string[] };
+  return getCACertificates && [...getCACertificates("default"), ...getCACertificates("system")];
+}
+
+function readFile(option: string, path: string | null | undefined): string | undefined {
+  if (!path) return undefined;
+  try {
+    return readFileSync(path, "utf8");
+  } catch (error) {
+    throw refusal(`The file in ${option} cannot be read (${(error as NodeJS.ErrnoException).code}). Check its path`);
+  }
+}
+
+function oneOf<T extends string>(option: string, value: string, choices: readonly T[]): T {
+  const choice = choices.find((each) => each === value);
+  if (choice === undefined) throw refusal(`${option} must be one of ${choices.join(", ")}`);
+  return choice;
+}
+
+function refusal(reason: string): AppError {
+  return new AppError("invalid", `Cannot use DB_DSN. ${reason}.`);
+}

@@ -1,0 +1,28 @@
+import pg from "pg";
+import { type Outage, unavailable } from "../data/engine.ts";
+import { markViolation, type Violation } from "../data/violation.ts";
+import { ChannelBindingError } from "./channel-binding.ts";
+
+/** SQLSTATEs of a lost connection, exhausted resources, a cancelled statement, a shutdown and a read-only standby. */
+const OUTAGE_STATE = /^(08|53|57|25006)/;
+const OUTAGES: Readonly<Record<string, Outage>> = { 53100: "full", 25006: "readOnly" };
+const VIOLATIONS: Readonly<Record<string, Violation>> = {
+  23505: "unique",
+  23503: "foreign_key",
+  23001: "foreign_key", // ON DELETE RESTRICT
+  23502: "not_null",
+  23514: "check",
+};
+
+/** Turns an outage into `unavailable`. The server's other errors stay as they are. */
+export function classify(error: unknown): unknown {
+  // The pool hangs its client on an error, and the URL parser its input. Both hold the password.
+  for (const property of ["client", "input"]) Reflect.deleteProperty(Object(error), property);
+
+  if (error instanceof TypeError || error instanceof ChannelBindingError) return error;
+  if (!(error instanceof pg.DatabaseError)) return unavailable(error);
+  const state = error.code ?? "";
+  const violation = VIOLATIONS[state];
+  if (violation !== undefined) markViolation(error, violation);
+  return OUTAGE_STATE.test(state) ? unavailable(error, OUTAGES[state]) : error;
+}
