@@ -38,12 +38,16 @@ export class CarImporter {
         onProgress?.(this.#imported);
       }
       await this.#flush();
-      if (this.#problems.length === 0) return this.#imported;
-      const shown = this.#problems
-        .slice(0, MAX_PROBLEMS)
-        .concat(this.#problems.length > MAX_PROBLEMS ? "and more" : []);
-      throw new AppError("invalid", ["Nothing was imported. Correct these and try again:", ...shown].join("\n  "));
+      if (this.#problems.length > 0) throw this.#refusal();
+      if (this.#imported >= BATCH_SIZE) await this.#cars.refreshStatistics();
+      return this.#imported;
     });
+  }
+
+  #refusal(): AppError {
+    const lines = ["Nothing was imported. Correct these and try again:", ...this.#problems.slice(0, MAX_PROBLEMS)];
+    if (this.#problems.length > MAX_PROBLEMS) lines.push("and more");
+    return new AppError("invalid", lines.join("\n  "));
   }
 
   async #flush(): Promise<void> {

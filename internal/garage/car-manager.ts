@@ -23,8 +23,15 @@ export class CarManager {
     private readonly events: Dispatcher,
   ) {}
 
-  list(limit: number, after?: number): Promise<CarPage> {
-    return this.cars.page(limit, after);
+  async list(limit: number, after = 0): Promise<CarPage> {
+    const page = await this.cars.page(limit, after);
+    const previous = after > 0 ? await this.cars.startOfPageTo(limit, after) : undefined;
+    return { ...page, previous };
+  }
+
+  /** Never cached, so it agrees with `list`, also after an import by another process. */
+  countByBrand(): Promise<Record<string, number>> {
+    return this.cars.countByBrand();
   }
 
   async get(id: string): Promise<Car> {

@@ -1,15 +1,18 @@
-import type { Generated, Kysely } from "kysely";
+import { type Generated, type Kysely, sql } from "kysely";
 import type { Database } from "../data/database.ts";
 import type { Car } from "./car.ts";
 
 interface Tables {
   cars: { seq: Generated<number>; tenant: string; id: string; brand: string; color: string };
+  brand_counts: { tenant: string; brand: string; count: number };
 }
 
 export interface CarPage {
   readonly cars: Car[];
   /** The `after` of the next page, if there is one. */
   readonly next: number | undefined;
+  /** From `CarManager.list`: the `after` of the previous page, if there is one. The first page's is 0. */
+  readonly previous?: number | undefined;
 }
 
 /** One tenant's cars. Every query names the tenant, so no caller can forget to. */
@@ -46,12 +49,27 @@ export class CarRepository {
     return { cars, next: rows.length > limit ? rows[limit - 1]?.seq : undefined };
   }
 
+  /** The `after` of the page that ends at the position `end`. Undefined if there is no car up to there. */
+  async startOfPageTo(limit: number, end: number): Promise<number | undefined> {
+    const backwards = this.#query
+      .selectFrom("cars")
+      .select("seq")
+      .where("tenant", "=", this.tenant)
+      .where("seq", "<=", end)
+      .orderBy("seq", "desc")
+      .limit(1);
+    const carBeforePage = await backwards.offset(limit).executeTakeFirst();
+    if (carBeforePage !== undefined) return carBeforePage.seq;
+    const lastCarOfPage = await backwards.executeTakeFirst();
+    return lastCarOfPage === undefined ? undefined : 0;
+  }
+
   async countByBrand(): Promise<Record<string, number>> {
     const rows = await this.#query
-      .selectFrom("cars")
-      .select(({ fn }) => ["brand", fn.countAll<number>().as("count")])
+      .selectFrom("brand_counts")
+      .select(["brand", "count"])
       .where("tenant", "=", this.tenant)
-      .groupBy("brand")
+      .where("count", ">", 0)
       .orderBy("brand")
       .execute();
     return Object.fromEntries(rows.map(({ brand, count }) => [brand, count]));
@@ -66,6 +84,11 @@ export class CarRepository {
       .returning("id")
       .execute();
     return new Set(rows.map(({ id }) => id));
+  }
+
+  /** After many inserts. A planner that takes the table for small sorts all of a tenant's cars for every page. */
+  async refreshStatistics(): Promise<void> {
+    if (this.database.engine.name !== "sqlite") await sql`analyze cars`.execute(this.#query);
   }
 
   /** Returns whether there was such a car. */

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { runApp, serveApp, tempFolder } from "../../test/built-app.ts";
 import { startService } from "../../test/service.ts";
+import type { CarEvent } from "./car-manager.ts";
 
 const audi = { brand: "audi", color: "red" };
 export const toLines = (cars: object[]) => cars.map((car) => `${JSON.stringify(car)}\n`).join("");
@@ -76,10 +77,11 @@ export function garageContract(emptyDsn: () => string | Promise<string>): void {
         provider.decorate("getEvents", async (previous) => {
           const bus = await previous;
           const dispatch = bus.dispatch.bind(bus);
-          bus.dispatch = (name, event) => (
-            events.push(`${provider.getRequestInfo().tenant} ${event.tenant} ${event.car.brand}`),
-            dispatch(name, event)
-          );
+          bus.dispatch = (name, event) => {
+            const { tenant, car } = event as CarEvent;
+            events.push(`${provider.getRequestInfo().tenant} ${tenant} ${car.brand}`);
+            return dispatch(name, event);
+          };
           return bus;
         }),
     });
