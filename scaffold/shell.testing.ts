@@ -1,6 +1,6 @@
 import { exec } from "node:child_process";
 import { cpSync, existsSync, symlinkSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { builtApp, tempFolder } from "../test/built-app.ts";
 
 const GIT = {
@@ -40,4 +40,13 @@ export async function starterClone() {
   for (const path of paths) if (existsSync(path)) cpSync(path, join(clone, path));
   await shell(clone, "git init -q && git add -A && git commit -qm Start");
   return clone;
+}
+
+export const COMMIT = "git add -A; git commit -qm Step";
+
+/** A new project called billing, with everything committed. */
+export async function newProject(flags = "", program = "handwired") {
+  const project = join(tempFolder(), "billing");
+  await shell(dirname(project), `${program} new billing ${flags}; cd billing; git init -q; ${COMMIT}`);
+  return project;
 }

@@ -20,7 +20,8 @@ const SHARED = `cmd docs internal scripts test .github .dockerignore .env.exampl
   vitest.config.ts`.split(/\s+/);
 
 /** What serves the starter alone. */
-export const STARTER_ONLY = `.ci bench scaffold soak docs/comparison.md docs/examples docs/new-project.md
+export const STARTER_ONLY = `.ci bench scaffold soak docs/comparison.md docs/examples docs/existing-app.md
+  docs/new-project.md
   docs/performance.md docs/performance.svg docs/screenshot.png docs/soak.md tsconfig.source.json`.split(/\s+/);
 
 /** Where a clone may have come from. In a fork, `upstream` is the starter. */

@@ -1,0 +1,54 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { replay, section } from "./replay.testing.ts";
+import { COMMIT, newProject, shell, tryShell } from "./shell.testing.ts";
+
+const PROVIDER = "internal/ioc/provider.ts";
+
+test("a default project bears ordinary growth", async () => {
+  const project = await newProject();
+  const read = (path: string) => readFileSync(join(project, path), "utf8");
+  const write = (path: string, text: string) => writeFileSync(join(project, path), text);
+  const expectRefusal = async (command: string, sentence: string) => {
+    expect(await tryShell(project, command)).toEqual({ code: 2, output: expect.stringContaining(sentence) });
+    expect(await shell(project, "git status --porcelain")).toBe("");
+  };
+
+  // It holds only the tests of its own service, and the manual's way of splitting the provider passes its checks.
+  const tests = await shell(project, "git ls-files '*.test.ts'");
+  expect(tests).toBe("internal/ioc/provider.test.ts\ntest/migrate.test.ts\ntest/serve.test.ts\ntest/work.test.ts\n");
+  await replay(project, section("docs/wiring.md", "Splitting provider.ts"));
+
+  // The generators cope with CRLF, and with a name that git might ignore.
+  write(PROVIDER, read(PROVIDER).replaceAll("\n", "\r\n"));
+  await shell(project, `make add NAME=build; make add NAME=line-item; ${COMMIT}`);
+  expect(await shell(project, "git ls-files internal/build")).toContain("build-service.ts");
+  await expectRefusal("make add NAME=line-item", "The name line-item is taken");
+  await expectRefusal("make add NAME=log", "The name log is taken, in internal/wiring/app.ts");
+  await expectRefusal("make add NAME=metrics", "make add PACKAGE=metrics");
+  await expectRefusal("make add COMMAND=migrate", "The name migrate is taken");
+  await expectRefusal("make add NAME=Invoice", "lower-case letters");
+
+  // A config getter moves to another file, and a setting becomes required.
+  const getter = /^ +readonly getLineItemConfig.*\n/m.exec(read(PROVIDER))![0];
+  const imports = /^import \{ LineItemConfig.*\n/m.exec(read(PROVIDER))![0];
+  write(PROVIDER, read(PROVIDER).replace(getter, "").replace(imports, ""));
+  write("internal/wiring/uptime.ts", imports + read("internal/wiring/uptime.ts").replace("base {\n", `$&${getter}`));
+  await shell(
+    project,
+    `make format check
+    sed -i '/default: 100/d' internal/build/config.ts
+    sed -i 's/= {}/= { BUILD_LIST_LIMIT: "5" }/' test/settings.ts
+    make format docs check test`,
+  );
+
+  write(
+    "test/wrong.ts",
+    'import { testProvider } from "./service.ts";\n\ntestProvider().provider.override("getClock", () => ({ nw: 5 }));\n',
+  );
+  expect(await tryShell(project, "make check")).toEqual({
+    code: 2,
+    output: expect.stringMatching(/wrong\.ts.*TS\d+/s),
+  });
+});

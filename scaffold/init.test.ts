@@ -1,0 +1,65 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { serveApp, tempFolder } from "../test/built-app.ts";
+import { withAllPackages } from "./marks.ts";
+import { replay } from "./replay.testing.ts";
+import { COMMIT, shell, starterClone, tryShell } from "./shell.testing.ts";
+
+async function cloneOf(starter: string) {
+  const clone = tempFolder();
+  await shell(clone, `git clone -q ${starter} .`);
+  return clone;
+}
+
+test("the tutorial works as written, from a clone", async () => {
+  const project = await cloneOf(await starterClone());
+  const page = readFileSync("docs/tutorial.md", "utf8");
+  const output = await replay(project, withAllPackages("tutorial", page.replaceAll("#if starter", "#if web")));
+  expect(output).toMatch(/Applied invoice-001-invoices\nTITLE +CREATED\ngetInvoiceService[^]*--tag billing:latest/);
+  expect(readFileSync(join(project, ".env.example"), "utf8")).toContain("INVOICE_DUE_DAYS=30");
+
+  const { url } = await serveApp({ program: join(project, "build/app"), cwd: project, env: { API_KEY: undefined } });
+  const request = /^ +curl .*\n.*/m.exec(page)![0].replace("http://127.0.0.1:8080", url);
+  expect(await shell(project, request, { no_proxy: "127.0.0.1" })).toContain('"title":"Roof"');
+});
+
+test("what was committed in the clone before make init stays the owner's", async () => {
+  const starter = await starterClone();
+  const clone = await cloneOf(starter);
+  const read = (path: string) => readFileSync(join(clone, path), "utf8");
+  const getter = "  readonly getAnswer = this.singleton(() => {\n    return 42;\n  });\n";
+  writeFileSync(
+    join(clone, "internal/ioc/provider.ts"),
+    read("internal/ioc/provider.ts").replace(/}\n$/, `\n${getter}}\n`),
+  );
+  await shell(
+    clone,
+    `echo "// Mine" >>internal/app/clock.ts
+    cp docs/screenshot.png docs/logo.png
+    echo "true" >scripts/deploy; chmod +x scripts/deploy
+    cp test/migrate.test.ts test/mine.test.ts
+    npm pkg set scripts.deploy=scripts/deploy`,
+  );
+  const refused = await tryShell(clone, "make init NAME=billing");
+  expect(refused).toEqual({ code: 2, output: expect.stringMatching(/Commit or stash[^]*clock.ts/) });
+
+  await shell(clone, `${COMMIT}; make init NAME=billing WITH=postgres WITHOUT=web`);
+  expect(await shell(clone, "git status --porcelain docs/logo.png scripts/deploy test/mine.test.ts")).toBe("");
+  expect(read("internal/ioc/provider.ts")).toContain(`extends Packages {\n${getter}}`);
+  const manifest = JSON.parse(read("package.json"));
+  expect(manifest).toMatchObject({
+    name: "billing",
+    scripts: { deploy: "scripts/deploy" },
+    starter: { source: starter },
+  });
+  expect(Object.keys(manifest.devDependencies)).not.toContain("fastify");
+
+  // With no installed program: make fetches the starter from where the clone came.
+  await shell(starter, `sed -i "1i // Fix" internal/app/clock.ts; ${COMMIT}`);
+  expect(await shell(clone, `${COMMIT}; make add PACKAGE=events`)).not.toContain("clock.ts");
+  expect(await shell(clone, `${COMMIT}; make update`)).toContain("merged: internal/app/clock.ts");
+  expect(read("internal/app/clock.ts")).toMatch(/^\/\/ Fix\n[^]*\/\/ Mine\n$/);
+  expect(await shell(clone, `${COMMIT}; make list`)).toMatch(/^events +yes/m);
+  await shell(clone, `make remove PACKAGE=events STARTER=file://${starter}; make check`);
+});
