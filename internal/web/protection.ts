@@ -1,9 +1,9 @@
 import cors from "@fastify/cors";
-import helmet from "@fastify/helmet";
 import rateLimit, { type RateLimitPluginOptions } from "@fastify/rate-limit";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { AppError } from "../app/errors.ts";
 import type { WebServerConfig } from "./config.ts";
+import { addSecurityHeaders } from "./security-headers.ts";
 
 /** Counts a request against its address, and refuses it when that address is over the limit. */
 type Limit = (request: FastifyRequest, reply: FastifyReply) => Promise<void>;
@@ -20,8 +20,7 @@ declare module "fastify" {
 
 /** Adds security headers, CORS when configured, and the rate limits, which replicas share when there is a `store`. */
 export async function protect(app: FastifyInstance, config: WebServerConfig, store?: SharedCounts): Promise<void> {
-  // Upgrading requests would break any page that is served over plain HTTP.
-  await app.register(helmet, { contentSecurityPolicy: { directives: { upgradeInsecureRequests: null } } });
+  await addSecurityHeaders(app);
   if (config.corsOrigins !== undefined) {
     await app.register(cors, {
       origin: config.corsOrigins.includes("*") ? "*" : [...config.corsOrigins],

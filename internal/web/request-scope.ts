@@ -1,32 +1,48 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteHandlerMethod } from "fastify";
 
+type CloseScope = () => Promise<void> | undefined;
+
 export interface ScopeRunner {
-  openScope(start: (close: () => Promise<void> | undefined) => void): void;
+  openScope(start: (close: CloseScope) => void): void;
 }
 
 /** Keeps a request's scope open until the response has ended and all work that holds it has settled. */
 class ScopeLease {
-  #holds = 1;
+  /** Whether the response has been sent or its client has gone. */
+  hasEnded = false;
+  isOver = false;
+  /** Looked at only once the response has ended, which saves the usual request a callback for each. */
+  readonly #held: Promise<unknown>[] = [];
 
-  constructor(private readonly closeScope: () => void) {}
-
-  get isOver(): boolean {
-    return this.#holds === 0;
-  }
-
-  readonly release = (): void => {
-    // A tick later, so that the response's other listeners still find the scope open.
-    if (--this.#holds === 0) process.nextTick(this.closeScope);
-  };
+  constructor(
+    private readonly request: FastifyRequest,
+    private readonly closeScope: CloseScope,
+  ) {}
 
   /** Holds the scope for as long as `work` is pending. */
   during<T>(work: T): T {
-    if (work instanceof Promise && !this.isOver) {
-      this.#holds++;
-      work.then(this.release, this.release);
-    }
+    if (work instanceof Promise) this.#held.push(work);
     return work;
   }
+
+  /** The scope never closes within this call, so that the response's other listeners still find it open. */
+  end(): void {
+    this.hasEnded = true;
+    if (this.#held.length === 0) process.nextTick(this.#closeWhenFree);
+    else this.#closeWhenFree();
+  }
+
+  readonly #closeWhenFree = (): void => {
+    const work = this.#held.pop();
+    if (work !== undefined) {
+      work.then(this.#closeWhenFree, this.#closeWhenFree);
+      return;
+    }
+    this.isOver = true;
+    this.closeScope()?.catch((err: unknown) => {
+      this.request.log.error({ err, requestId: this.request.id }, "A scope failed to close");
+    });
+  };
 }
 
 declare module "fastify" {
@@ -40,17 +56,16 @@ export function scopePerRequest(app: FastifyInstance, scopes: ScopeRunner): void
   app.decorateRequest("scopeLease");
   app.addHook("onRequest", (request, reply, next) => {
     scopes.openScope((close) => {
-      request.scopeLease = new ScopeLease(() => {
-        close()?.catch((err: unknown) => request.log.error({ err, requestId: request.id }, "A scope failed to close"));
-      });
-      onResponseEnd(request, reply, request.scopeLease.release);
+      const lease = new ScopeLease(request, close);
+      request.scopeLease = lease;
+      onResponseEnd(request, reply, () => lease.end());
       next();
     });
   });
   app.addHook("onRoute", (route) => {
     const { handler } = route;
     route.handler = function (request, reply): ReturnType<RouteHandlerMethod> {
-      if (request.scopeLease.isOver) return undefined; // The client left while a hook was running.
+      if (request.scopeLease.hasEnded) return undefined; // The client left while a hook was running.
       return request.scopeLease.during(handler.call(this, request, reply));
     };
   });
@@ -58,7 +73,10 @@ export function scopePerRequest(app: FastifyInstance, scopes: ScopeRunner): void
 
 /** Calls `listener` once, when the response has been sent or its client has gone. `onResponse` misses the latter. */
 export function onResponseEnd({ raw: { socket } }: FastifyRequest, { raw }: FastifyReply, listener: () => void): void {
-  if (raw.socket !== null) return void raw.on("close", listener);
+  if (raw.socket !== null) {
+    raw.on("close", listener);
+    return;
+  }
   // On Node 20, a pipelined response that is still waiting for its turn hears nothing when the connection drops.
   const end = (): void => {
     raw.off("close", end);
@@ -66,5 +84,6 @@ export function onResponseEnd({ raw: { socket } }: FastifyRequest, { raw }: Fast
     listener();
   };
   raw.on("close", end);
-  socket.setMaxListeners(0).on("close", end);
+  socket.setMaxListeners(0);
+  socket.on("close", end);
 }
