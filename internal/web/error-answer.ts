@@ -1,4 +1,3 @@
-import { STATUS_CODES } from "node:http";
 import type { FastifyError } from "fastify";
 import { AppError, type ErrorCode } from "../app/errors.ts";
 import type { ErrorAnswer } from "./error-format.ts";
@@ -41,6 +40,8 @@ export function answerFor(error: unknown): ErrorAnswer {
 }
 
 export function errorAnswer(status: number, sentence: string): ErrorAnswer {
+  // An import of node:http would load all of its exports at the start, and with them the whole of `fetch`.
+  const { STATUS_CODES } = process.getBuiltinModule("node:http");
   return { status, title: STATUS_CODES[status], sentence };
 }
 

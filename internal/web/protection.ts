@@ -1,4 +1,3 @@
-import cors from "@fastify/cors";
 import rateLimit, { type RateLimitPluginOptions } from "@fastify/rate-limit";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { AppError } from "../app/errors.ts";
@@ -22,12 +21,8 @@ declare module "fastify" {
 export async function protect(app: FastifyInstance, config: WebServerConfig, store?: SharedCounts): Promise<void> {
   await addSecurityHeaders(app);
   if (config.corsOrigins !== undefined) {
-    await app.register(cors, {
-      origin: config.corsOrigins.includes("*") ? "*" : [...config.corsOrigins],
-      methods: ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"],
-      strictPreflight: false,
-      exposedHeaders: ["link", "location", "retry-after", "www-authenticate", "x-request-id"],
-    });
+    const { allowOrigins } = await import("./cors.ts");
+    await allowOrigins(app, config.corsOrigins);
   }
   await app.register(rateLimit, {
     global: false,

@@ -82,6 +82,8 @@ function createApp(config: WebServerConfig, parts: WebServerParts): FastifyInsta
     trustProxy: config.trustedProxies?.join(","),
     routerOptions: { maxParamLength: 4096 },
     rewriteUrl: realms && (({ url = "/" }) => withoutPrefix(url, realms.prefixOf(url))),
+    // Given here, it keeps Fastify from loading its own validator.
+    schemaController: { compilersFactory: { buildValidator: (() => compileValidator) as never } },
     frameworkErrors: answerBadUrl,
     // Fastify's own answer to malformed HTTP has the plain format's shape.
     clientErrorHandler:
@@ -89,7 +91,6 @@ function createApp(config: WebServerConfig, parts: WebServerParts): FastifyInsta
   });
   app.decorate("authenticators", new Authenticators(parts.authenticators));
   app.addHook("onRoute", ({ url }) => realms?.checkRoute(url));
-  app.setValidatorCompiler(compileValidator);
   allowGroupFormats(app, errorFormat);
   acceptOnlyJson(app);
   return app;

@@ -1,0 +1,11 @@
+import cors from "@fastify/cors";
+import type { FastifyInstance } from "fastify";
+
+export async function allowOrigins(app: FastifyInstance, origins: readonly string[]): Promise<void> {
+  await app.register(cors, {
+    origin: origins.includes("*") ? "*" : [...origins],
+    methods: ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"],
+    strictPreflight: false,
+    exposedHeaders: ["link", "location", "retry-after", "www-authenticate", "x-request-id"],
+  });
+}
