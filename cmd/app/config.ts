@@ -1,4 +1,6 @@
 import type { Command } from "commander";
+import type { Explanation, Sources } from "../../internal/config/index.ts";
+import type { ServiceProvider } from "../../internal/ioc/provider.ts";
 import { printTable } from "./report.ts";
 import { runTask } from "./run.ts";
 
@@ -11,26 +13,40 @@ export function addConfig(program: Command): void {
       runTask(command, {
         needs: () => [], // It is most useful when something is wrong, so it shows first and complains after.
         async run(provider) {
-          const { explainConfig } = await import("../../internal/config/index.ts");
-          const all = provider
-            .settings()
-            .flatMap(({ schema, prefix }) => explainConfig(schema, provider.sources, prefix));
-          const byKey = Object.fromEntries(all.map(({ key, ...explanation }) => [key, explanation]));
-          if (json) {
-            const withoutEmpty = (key: string, value: unknown[]): unknown =>
-              key === "hidden" && !value.length ? undefined : value;
-            console.log(JSON.stringify(byKey, withoutEmpty, 2));
-          } else {
-            const rows = Object.entries(byKey).map(([key, { value, source, hidden }]) => [
-              key,
-              value === null ? "" : JSON.stringify(value),
-              source + (hidden.length > 0 ? `, which hides ${hidden.join(", ")}` : ""),
-            ]);
-            printTable([["SETTING", "VALUE", "SOURCE"], ...rows]);
-            console.log(`\nFiles read: ${provider.sources.files.join(", ") || "none"}`);
-          }
+          const explanations = await explainAll(provider);
+          if (json) printJson(explanations);
+          else printText(explanations, provider.sources);
           provider.requireConfig();
         },
       }),
     );
+}
+
+/** One explanation a key, although several classes may read it. */
+async function explainAll(provider: ServiceProvider): Promise<Explanation[]> {
+  const { explainConfig } = await import("../../internal/config/index.ts");
+  const byKey = new Map<string, Explanation>();
+  for (const { schema, prefix } of provider.settings()) {
+    for (const explanation of explainConfig(schema, provider.sources, prefix)) byKey.set(explanation.key, explanation);
+  }
+  return [...byKey.values()];
+}
+
+function printJson(explanations: readonly Explanation[]): void {
+  const byKey: Record<string, unknown> = {};
+  for (const { key, value, source, hidden, problem } of explanations) {
+    byKey[key] = { value, source, hidden: hidden.length > 0 ? hidden : undefined, problem };
+  }
+  process.stdout.write(`${JSON.stringify(byKey, undefined, 2)}\n`);
+}
+
+function printText(explanations: readonly Explanation[], { files, services }: Sources): void {
+  const rows = explanations.map(({ key, value, source, hidden }) => [
+    key,
+    value === null ? "" : JSON.stringify(value),
+    hidden.length > 0 ? `${source}, which hides ${hidden.join(", ")}` : source,
+  ]);
+  printTable([["SETTING", "VALUE", "SOURCE"], ...rows]);
+  process.stdout.write(`\nFiles read: ${files.join(", ") || "none"}\n`);
+  if (services.length > 0) process.stdout.write(`Services read: ${services.join(", ")}\n`);
 }

@@ -1,72 +1,129 @@
-import { parse } from "dotenv";
-import type { Layer } from "./layer.ts";
+import type { Layer, Setting } from "./layer.ts";
 import { GARBLED, isGarbled } from "./text-file.ts";
 
-/** A value as written, with its quotes, and the end of the last line that it covers. */
-type Scanned = { raw: string; end: number; problem?: string | undefined };
+/** A value, and the end of the last line that it covers. */
+interface Scanned {
+  readonly value: Omit<Setting, "source">;
+  readonly end: number;
+}
 
-/** Finds the assignments of a .env file, and notes wherever dotenv would silently lose or change text. */
+const ASSIGNMENT = /^\s*(?:export\s+)?([\w.:[\]-]+)(?:\s*=\s*|:\s+(?=\S))/;
+const NOT_AN_ASSIGNMENT = "this line is not an assignment; write KEY=value, or start it with #";
+
+/** Finds the assignments of a .env file, and notes wherever its common readers disagree or lose text. */
 export function scanDotenv(content: string, file: string, layer: Layer): void {
   const text = content.replace(/\r\n?/g, "\n");
-  for (let start = 0, number = 1; start < text.length;) {
+  const namesAlone = new Map<string, string>();
+  let start = 0;
+  let lineNumber = 1;
+  while (start < text.length) {
     let end = endOfLine(text, start);
     const line = text.slice(start, end);
-    const source = `${file}:${number}`;
-    const [head, key] = /^\s*(?:export\s+)?([\w.:[\]-]+)(?:\s*=\s*|:\s+(?=\S))/.exec(line) ?? [];
+    const source = `${file}:${lineNumber}`;
+    const [head, key] = ASSIGNMENT.exec(line) ?? [];
     if (head && key) {
-      const valueStart = start + head.length;
-      const value = /["'`]/.test(text.charAt(valueStart)) ? scanQuoted(text, valueStart) : scanBare(text, valueStart);
-      const decoded = parse(`KEY=${value.raw}`, { fast: true }).KEY ?? "";
-      layer.set(key, { text: decoded, source, problem: value.problem, expands: !value.raw.startsWith("'") });
-      end = value.end;
+      const scanned = scanValue(text, start + head.length);
+      layer.set(key, { ...scanned.value, source });
+      end = scanned.end;
     } else if (!isLineOver(line)) {
-      // The line is never quoted: it may be part of a secret.
-      layer.refuse(
-        source,
-        isGarbled(line) ? GARBLED : "this line is not an assignment; write KEY=value, or start it with #",
-      );
+      const continuesValue = text.endsWith("\\\n", start);
+      const name = continuesValue ? undefined : nameAloneIn(line);
+      if (name) namesAlone.set(name, source);
+      else layer.refuse(source, isGarbled(line) ? GARBLED : NOT_AN_ASSIGNMENT); // Never quoted: it may be a secret.
     }
-    number += text.slice(start, end).split("\n").length;
+    lineNumber += text.slice(start, end).split("\n").length;
     start = end + 1;
+  }
+
+  // To Docker and sh, a name alone passes a variable on. It is a problem only if nothing gives a needed value.
+  for (const [name, source] of namesAlone) {
+    if (!layer.settings.has(name)) layer.set(name, { text: "", source, problem: NOT_AN_ASSIGNMENT });
   }
 }
 
-function scanBare(text: string, start: number): Scanned {
+/** HTTP_PROXY, http_proxy or `export debug`, but no ordinary word, which is more likely the end of a wrapped value. */
+function nameAloneIn(line: string): string | undefined {
+  const [, exported, name] = /^\s*(export\s+)?([A-Za-z_]\w*)(?:\s+#.*|\s*)$/.exec(line) ?? [];
+  if (!name) return undefined;
+  const isSnakeCase = name.includes("_") && name === name.toLowerCase();
+  return exported || isSnakeCase || name === name.toUpperCase() ? name : undefined;
+}
+
+function scanValue(text: string, start: number): Scanned {
+  return /["'`]/.test(text.charAt(start)) ? scanQuoted(text, start) : scanUnquoted(text, start);
+}
+
+function scanUnquoted(text: string, start: number): Scanned {
   const end = endOfLine(text, start);
-  const [raw = "", comment] = text.slice(start, end).split("#", 2);
-  if (/^[‘’‚“”„]/.test(raw)) return { raw, end, problem: "it has curly quotes; use straight ones" };
-  const isCut = comment !== undefined && /\S/.test(text.charAt(start + raw.length - 1));
-  return { raw, end, problem: isCut ? "a # would cut the value short; put the value in quotes" : undefined };
+  const [written = "", comment] = text.slice(start, end).split("#", 2);
+  if (/^[‘’‚“”„]/.test(written)) return refused("it has curly quotes; use straight ones", end);
+  const hashFollowsText = comment !== undefined && /\S/.test(text.charAt(start + written.length - 1));
+  if (hashFollowsText) {
+    const cause = "readers disagree on a # with no space before it";
+    return refused(`${cause}; if it starts a comment, move that to its own line, or else put the value in quotes`, end);
+  }
+  return { value: { text: written.trim(), expands: true, warning: dollarWarning(written) }, end };
 }
 
 function scanQuoted(text: string, start: number): Scanned {
   const quote = text.charAt(start);
-  const firstEnd = endOfLine(text, start);
-  let close = text.indexOf(quote, start + 1);
-  // As in dotenv, a quote after a backslash closes the value only if it ends the line: 'C:\data\'.
-  const rest = text.slice(close + 1, endOfLine(text, Math.max(close, start)));
-  if (rest.includes(quote) || !isLineOver(rest)) {
-    while (text[close - 1] === "\\") close = text.indexOf(quote, close + 1);
-  }
-  const end = endOfLine(text, Math.max(close, start));
+  const close = findClosingQuote(text, start);
+  const endOfFirstLine = endOfLine(text, start);
+  const remedy = "enclose the whole value in a kind of quote that it does not hold";
+  if (close < 0) return refused(`its quote is never closed; ${remedy}`, endOfFirstLine);
+
+  const end = endOfLine(text, close);
   const tail = text.slice(close + 1, end);
-  if (close < 0 || !isLineOver(tail) || (tail.startsWith("#") && tail.includes(quote))) {
-    const cause = close < 0 || close > firstEnd ? "its quote is never closed" : "text follows its closing quote";
-    return {
-      raw: "",
-      end: firstEnd,
-      problem: `${cause}; enclose the whole value in a kind of quote that it does not hold`,
-    };
+  if (!isLineOver(tail) || (tail.startsWith("#") && tail.includes(quote))) {
+    // A quote on a later line that does not end that line belongs to another assignment.
+    const cause = close > endOfFirstLine ? "its quote is never closed" : "text follows its closing quote";
+    return refused(`${cause}; ${remedy}`, endOfFirstLine);
   }
-  const raw = text.slice(start, close + 1);
-  return { raw, end, problem: backslashProblem(raw.slice(1, -1), quote) };
+
+  const body = text.slice(start + 1, close);
+  if (body.includes(quote)) return refused(`a backslash does not escape a quote; ${remedy}`, end);
+  if (quote === "'") return { value: { text: body }, end };
+  if (quote === "`") return { value: { text: body, expands: true, warning: dollarWarning(body) }, end };
+  return { value: decodeDoubleQuoted(body), end };
 }
 
-function backslashProblem(body: string, quote: string): string | undefined {
-  if (body.includes(quote)) return "a backslash does not escape a quote; enclose the value in another kind of quote";
-  const looksLikePath = /^([a-z]:|\.\.?)\\/i.test(body) || /\\(?!n|r\\n)/.test(body);
-  if (quote !== '"' || !/\\[nr]/.test(body) || !looksLikePath) return undefined;
-  return "in double quotes \\n and \\r become line breaks; use single quotes to keep the backslashes";
+/** A quote after a backslash closes the value only if it ends the line, as in 'C:\data\'. Gives -1 for none. */
+function findClosingQuote(text: string, start: number): number {
+  const quote = text.charAt(start);
+  let close = text.indexOf(quote, start + 1);
+  if (close < 0) return close;
+  const rest = text.slice(close + 1, endOfLine(text, close));
+  if (isLineOver(rest) && !rest.includes(quote)) return close;
+  while (text[close - 1] === "\\") close = text.indexOf(quote, close + 1);
+  return close;
+}
+
+function decodeDoubleQuoted(body: string): Scanned["value"] {
+  if (body.includes("\\$") && /\\(?!\$)/.test(body)) {
+    const remedy = "use single quotes, and write each character as it is meant";
+    return { text: "", problem: `readers disagree on \\$ beside other backslashes; ${remedy}` };
+  }
+  const hasOtherBackslash = /\\(?!n|r\\n|\$)/.test(body);
+  const startsAsPath = /^([a-z]:|\.\.?)\\/i.test(body);
+  if (/\\[nr]/.test(body) && (hasOtherBackslash || startsAsPath)) {
+    const remedy = "use single quotes to keep the backslashes";
+    return { text: "", problem: `in double quotes \\n and \\r become line breaks; ${remedy}` };
+  }
+  const warning = hasOtherBackslash
+    ? "its backslashes are kept, but other readers take them for escapes; use single quotes"
+    : dollarWarning(body);
+  return { text: body.replaceAll("\\n", "\n").replaceAll("\\r", "\r"), expands: true, escapesDollar: true, warning };
+}
+
+function dollarWarning(text: string): string | undefined {
+  if (/(?<!\\)\$\$/.test(text)) return "$$ is kept, but Compose reads it as one $; use single quotes";
+  if (/(?<!\\)\$\(/.test(text))
+    return "$(…) is text here, and only a shell runs it; write its result, or use single quotes";
+  return undefined;
+}
+
+function refused(problem: string, end: number): Scanned {
+  return { value: { text: "", problem }, end };
 }
 
 function isLineOver(rest: string): boolean {

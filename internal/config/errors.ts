@@ -2,7 +2,7 @@ export interface Problem {
   readonly kind: keyof typeof HEADINGS;
   /** Absent when the problem concerns a whole source, or a rule across fields. */
   readonly key?: string;
-  readonly source?: string;
+  readonly source?: string | undefined;
   readonly message: string;
 }
 
@@ -18,12 +18,8 @@ export class ConfigError extends Error {
   readonly problems: readonly Problem[];
 
   constructor(problems: Iterable<Problem>) {
-    const distinct = [...new Map([...problems].map((problem) => [toLine(problem), problem])).values()];
-    const groups = Object.entries(HEADINGS).flatMap(([kind, heading]) => {
-      const lines = distinct.filter((problem) => problem.kind === kind).map(toLine);
-      return lines.length > 0 ? [`\n${heading}:`, ...lines] : [];
-    });
-    super([`The configuration has ${distinct.length} problem${distinct.length > 1 ? "s" : ""}.`, ...groups].join("\n"));
+    const distinct = withoutRepeats(problems);
+    super(toReport(distinct));
     this.problems = distinct;
   }
 }
@@ -33,13 +29,31 @@ export function invalidSetting(key: string, message: string): ConfigError {
   return new ConfigError([{ kind: "invalid", key, message }]);
 }
 
+function withoutRepeats(problems: Iterable<Problem>): Problem[] {
+  const byLine = new Map<string, Problem>();
+  for (const problem of problems) byLine.set(toLine(problem), problem);
+  return [...byLine.values()];
+}
+
+function toReport(problems: readonly Problem[]): string {
+  const lines = [`The configuration has ${problems.length} ${problems.length > 1 ? "problems" : "problem"}.`];
+  for (const [kind, heading] of Object.entries(HEADINGS)) {
+    const group = problems.filter((problem) => problem.kind === kind);
+    if (group.length > 0) lines.push("", `${heading}:`, ...group.map(toLine));
+  }
+  return lines.join("\n");
+}
+
 function toLine({ key, source, message }: Problem): string {
   const subject = key && source ? `${key} (${source})` : (key ?? source);
   return subject ? `  ${subject}: ${message}` : `  ${message}`;
 }
 
 /** Why this package refuses a value. Unlike `message`, `excerpt` comes from the value, so it may be secret. */
-export class Refusal extends Error {
+export class InvalidValue extends Error {
+  /** The key and source at fault, when a reference led there. */
+  origin: string | undefined;
+
   constructor(
     message: string,
     readonly excerpt?: string,

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Field } from "./field.ts";
-import { namesOf, prefixed, type Resolution, resolveField } from "./resolve.ts";
+import { ownKeysOf, prefixed, type Resolution, resolveField } from "./resolve.ts";
 import { type AnySchema, fieldsOf } from "./schema.ts";
 import { MASK, maskPasswords } from "./secrets.ts";
 import type { Match, Sources } from "./sources.ts";
@@ -18,28 +18,42 @@ export interface Explanation {
 
 /** Says what each field would be, and why. With a prefix, it lists only what is set under that prefix. Never throws. */
 export function explainConfig(schema: AnySchema, sources: Sources, prefix?: string): Explanation[] {
-  return fieldsOf(schema).flatMap((field) => {
-    const key = prefixed(field.key, prefix);
+  const explanations: Explanation[] = [];
+  for (const field of fieldsOf(schema)) {
     const resolution = resolveField(field, sources, prefix);
-    const { matches, problem } = resolution;
-    const ownNames = namesOf({ ...field, inherit: false }, prefix).flatMap((name) => [name, `${name}_FILE`]);
-    if (prefix && !ownNames.includes(matches[0]?.name ?? "")) return [];
-    const label = ({ name, setting }: Match): string => setting.source + (name === key ? "" : ` (${name})`);
-    const [source = field.default === undefined ? "unset" : "default", ...hidden] = matches.map(label);
-    return { key, value: show(field, resolution), source, hidden, ...(problem && { problem: problem.message }) };
-  });
+    if (prefix && !isSetUnderPrefix(field, resolution, prefix)) continue;
+    explanations.push(explain(prefixed(field.key, prefix), field, resolution));
+  }
+  return explanations;
 }
 
-function show(field: Field<unknown>, { value, text }: Resolution): unknown {
+function isSetUnderPrefix(field: Field<unknown>, { matches }: Resolution, prefix: string): boolean {
+  const winner = matches[0]?.name;
+  return ownKeysOf(field, prefix).some((key) => winner === key || winner === `${key}_FILE`);
+}
+
+function explain(key: string, field: Field<unknown>, resolution: Resolution): Explanation {
+  const label = ({ name, setting }: Match): string => (name === key ? setting.source : `${setting.source} (${name})`);
+  const [winner, ...hidden] = resolution.matches.map(label);
+  const source = winner ?? (field.default === undefined ? "unset" : "default");
+  const explanation = { key, value: printableValue(field, resolution), source, hidden };
+  return resolution.problem ? { ...explanation, problem: resolution.problem.message } : explanation;
+}
+
+/** The parsed value where that is safe and says as much as the text. Otherwise the text, masked. */
+function printableValue(field: Field<unknown>, { value, text }: Resolution): unknown {
   if (value === undefined) return null;
   if (field.secret) return MASK;
-  const masked = text && maskPasswords(text);
-  return masked !== text || field.type === "quantity" || !isJson(value) ? (masked ?? "(not text)") : value;
+  const masked = text === undefined ? undefined : maskPasswords(text);
+  if (masked !== text) return masked;
+  if (field.type !== "quantity" && survivesJson(value)) return value;
+  return text ?? "(not text)";
 }
 
-function isJson(value: unknown): boolean {
+function survivesJson(value: unknown): boolean {
   try {
-    return isDeepStrictEqual(JSON.parse(JSON.stringify(value)), value);
+    const copy: unknown = JSON.parse(JSON.stringify(value));
+    return Object.is(copy, value) || isDeepStrictEqual(copy, value);
   } catch {
     return false;
   }

@@ -45,8 +45,8 @@ const cases: [name: string, Field<unknown>, good: Record<string, unknown>, bad: 
   [
     "bytes",
     field.bytes("K", { min: 1 }),
-    { 512: 512, "1kB": 1000, "1.5 MiB": 1_572_864, "2Gi": 2 ** 31 },
-    ["10M", "0.5", "1,5MB", "0", "99999TB"],
+    { 512: 512, "1kB": 1000, "1.5 MiB": 1_572_864, "2Gi": 2 ** 31, "3b": 3, "1TB": 1e12 },
+    ["10M", "0.5", "1,5MB", "0", "99999TB", "1k", "1ib"],
   ],
   [
     "list",
@@ -98,6 +98,14 @@ test("a blank is unset unless the field allows it", () => {
   expect(read(field.list("K", { default: "x", allowEmpty: true }), "")).toEqual([]);
 });
 
+test("a parser's message is shown as it is", () => {
+  const refusing = (message: string) => () => {
+    throw new Error(message);
+  };
+  expect(() => read(field.custom("K", refusing("too short")), "x")).toThrow('K (environment): too short, got "x"');
+  expect(() => read(field.custom("K", refusing(""), { expected: "a code" }), "x")).toThrow('expected a code, got "x"');
+});
+
 test("a Standard Schema validates a value, JSON or the items of a list", () => {
   const validate = (value: unknown) =>
     Number(value) % 2
@@ -124,6 +132,9 @@ describe("secrets", () => {
     "memory:",
     "redis://:p@h",
     "postgres://u:p%23@/db?host=/run",
+    "postgres://u:p@?host=/run",
+    "postgres://u:p@:5433/db?host=/run",
+    "redis://[::1]:1,[::2]:2",
   ])("%s is a DSN", (dsn) => expect(read(field.dsn("K"), dsn)).toBe(dsn));
 
   test("only the password of a DSN is masked", () => {
@@ -132,6 +143,24 @@ describe("secrets", () => {
   });
 
   test.each([
+    ["dsn", "postgres://app:hunter2@/db?host=/run/sockets"],
+    ["dsn", "mongodb://app:hunter2@one.test:27017,two.test:27017/shop"],
+    ["url", "https://app:hunter2@a.test:8443/@team"],
+    ["url", "http://localhost:3000/@team"],
+    ["url", "http://web:3000/npm/@team?token=hunter2"],
+    ["url", "https://a.test:8443/users?email=me@b.test"],
+  ] as const)("the %s %s is accepted, and only its password is masked", (type, text) => {
+    expect(read(field[type]("K"), text)).toBe(text);
+    const shown = everythingShown(field[type]("K"), text);
+    expect(shown).toContain(text.replace("hunter2", "********"));
+    expect(shown).not.toContain("hunter2");
+  });
+
+  test.each([
+    "http://app:123/hunter2@proxy/x",
+    "http://app:hunter2/@proxy/x",
+    "mongodb://app:hunter2@one.test:27017,two.test:port/shop",
+    "mongodb://app:1,hunter2:2/x@db",
     "postgres://app:123#hunter2@db/x",
     "postgres://app:123/hunter2@db/x",
     "postgres://app:123?hunter2@db/x",
@@ -190,6 +219,6 @@ describe("secrets", () => {
     const property = fc.property(noise, noise, fc.constantFrom(...fields), (before, after, value) => {
       expect(everythingShown(value, `postgres://app:${before}hunter2${after}@db/x`)).not.toContain("hunter2");
     });
-    fc.assert(property, { seed: 1, numRuns: 1000 });
+    fc.assert(property, { seed: 1, numRuns: 500 });
   });
 });

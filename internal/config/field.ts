@@ -1,4 +1,5 @@
-import { Refusal } from "./errors.ts";
+import { parseDsn, parseUrl } from "./addresses.ts";
+import { InvalidValue } from "./errors.ts";
 import type { Setting } from "./layer.ts";
 import * as parsers from "./parsers.ts";
 
@@ -21,7 +22,7 @@ interface Options<T, Optional extends boolean> {
   /** The text taken, whatever is set, from `sources.withStandIns()`. "" means unset. */
   readonly standIn?: string;
 }
-type Range<Bound = number> = { readonly min?: Bound; readonly max?: Bound };
+type Range<Bound = number> = { readonly min?: Bound | undefined; readonly max?: Bound | undefined };
 type Amounts = Range<number | string>;
 type ParseNumber = (text: string) => number | undefined;
 type Protocols = { readonly protocols?: readonly string[] };
@@ -55,23 +56,36 @@ function fieldType<T, Extra = unknown>(kindFor: (options: Partial<Extra>) => Kin
 
 function define<T, O extends boolean>(key: string, kind: Kind<T>, options: Options<T, O> = {}): Field<T, O> {
   const { description = "", optional = false as O, secret = false, inherit = true, aliases = [] } = options;
-  const { default: given } = options;
-  const format = kind.format ?? formatPrimitive;
-  const defaultText = given === undefined || typeof given === "string" ? (given as string | undefined) : format(given);
-  const required = !optional && given === undefined;
+  const required = !optional && options.default === undefined;
+  const defaultText = defaultTextOf(options.default, kind);
   const common = { key, description, optional, required, secret, inherit, aliases, defaultText };
   // Unlike a spread, this gives like fields one shape, which makes reading them much faster.
   return Object.assign({}, options, kind, common);
 }
 
-function formatPrimitive(value: unknown): string | undefined {
-  return typeof value === "object" || typeof value === "function" ? undefined : String(value as string);
+/** A default as a source would write it. Undefined when there is none, or it has no such form. */
+function defaultTextOf<T>(given: T | string | undefined, kind: Kind<T>): string | undefined {
+  if (given === undefined) return undefined;
+  if (typeof given === "string") return given;
+  if (kind.format) return kind.format(given);
+  if (typeof given === "object" || typeof given === "function") return undefined;
+  return String(given as unknown as string);
 }
 
-function describeRange({ min, max }: Amounts, noun?: string): string {
-  const unit = noun === undefined ? "" : ` ${noun}${(max ?? min) === 1 ? "" : "s"}`;
-  if (min === undefined) return max === undefined ? "" : ` of at most ${max}${unit}`;
-  return max === undefined ? ` of at least ${min}${unit}` : ` ${unit ? "of" : "from"} ${min} to ${max}${unit}`;
+/** Completes "an integer". */
+function describeRange({ min, max }: Amounts): string {
+  if (min !== undefined && max !== undefined) return ` from ${min} to ${max}`;
+  if (min !== undefined) return ` of at least ${min}`;
+  if (max !== undefined) return ` of at most ${max}`;
+  return "";
+}
+
+/** Completes "text" or "a list". */
+function describeCount({ min, max }: Range, noun: string): string {
+  if (min === undefined && max === undefined) return "";
+  const unit = (max ?? min) === 1 ? noun : `${noun}s`;
+  if (min !== undefined && max !== undefined) return ` of ${min} to ${max} ${unit}`;
+  return `${describeRange({ min, max })} ${unit}`;
 }
 
 function within(amount: number, { min = -Infinity, max = Infinity }: Range): boolean {
@@ -79,32 +93,43 @@ function within(amount: number, { min = -Infinity, max = Infinity }: Range): boo
 }
 
 function numeric(noun: string, parse: ParseNumber, range: Amounts): Kind<number> {
-  const [min, max] = [range.min, range.max].map((bound) => (typeof bound === "string" ? (parse(bound) ?? NaN) : bound));
+  const toNumber = (bound: Amounts["min"]): number | undefined =>
+    typeof bound === "string" ? (parse(bound) ?? NaN) : bound;
+  const limits = { min: toNumber(range.min), max: toNumber(range.max) };
   return {
     type: "scalar",
     expected: noun + describeRange(range),
     parse(text) {
       const amount = parse(text);
-      return amount !== undefined && within(amount, { min, max }) ? amount : undefined;
+      return amount !== undefined && within(amount, limits) ? amount : undefined;
     },
   };
 }
 
 function quantity(noun: string, unit: string, parse: ParseNumber, range: Amounts): Kind<number> {
-  const [min, max] = [range.min, range.max].map((bound) => (typeof bound === "number" ? bound + unit : bound));
-  return { ...numeric(noun, parse, { min, max }), type: "quantity", format: (amount) => amount + unit };
+  const toText = (bound: Amounts["min"]): string | undefined => (typeof bound === "number" ? bound + unit : bound);
+  const kind = numeric(noun, parse, { min: toText(range.min), max: toText(range.max) });
+  return { ...kind, type: "quantity", format: (amount) => amount + unit };
 }
 
-function address(type: "url" | "dsn", parse: typeof parsers.parseUrl, { protocols }: Protocols): Kind<string> {
+function address(type: "url" | "dsn", parse: typeof parseUrl, { protocols }: Protocols): Kind<string> {
   const starts = protocols?.map((protocol) => `${protocol.replace(":", "")}:`).join(" or ");
-  const expected = `a ${type.toUpperCase()} ${starts ? `that starts with ${starts}` : "such as protocol://host/path"}`;
-  return { type, expected, parse: (text) => parse(text, protocols) };
+  const form = starts ? `that starts with ${starts}` : "such as protocol://host/path";
+  return { type, expected: `a ${type.toUpperCase()} ${form}`, parse: (text) => parse(text, protocols) };
+}
+
+function splitList(text: string): string[] {
+  // An IPv6 address is in brackets too: [::1],[::2].
+  const isInBrackets = /^\[(?![\da-f]*:).*\]$/is.test(text);
+  if (isInBrackets) throw new InvalidValue("write the list as a,b without brackets");
+  const parts = text.split(",").map((part) => part.trim());
+  return parts.filter((part) => part !== "");
 }
 
 export const field = {
   string: fieldType<string, Range>((range) => ({
     type: "text",
-    expected: `text${describeRange(range, "character")}`,
+    expected: `text${describeCount(range, "character")}`,
     parse: (text) => (within(text.length, range) ? text : undefined),
   })),
   integer: fieldType<number, Range>((range) => numeric("an integer", parsers.parseInteger, range)),
@@ -117,9 +142,9 @@ export const field = {
     quantity("a duration (like 1m30s)", "ms", parsers.parseDuration, range),
   ),
   bytes: fieldType<number, Amounts>((range) => quantity("a size (like 5kB or 10MiB)", "B", parsers.parseBytes, range)),
-  url: fieldType<string, Protocols>((options) => address("url", parsers.parseUrl, options)),
+  url: fieldType<string, Protocols>((options) => address("url", parseUrl, options)),
   /** Hidden like a secret, except that `app config` masks only its password. */
-  dsn: fieldType<string, Protocols>((options) => address("dsn", parsers.parseDsn, options)),
+  dsn: fieldType<string, Protocols>((options) => address("dsn", parseDsn, options)),
 
   enum<const T extends string, O extends boolean = false>(
     key: string,
@@ -137,12 +162,12 @@ export const field = {
     const { item = (text: string) => text as T } = options;
     const kind: Kind<readonly T[]> = {
       type: "list",
-      expected: `a comma-separated list${describeRange(options, "item")}`,
+      expected: `a comma-separated list${describeCount(options, "item")}`,
       parse(text, items) {
-        if (!items && /^\[(?![\da-f]*:).*\]$/is.test(text)) throw new Refusal("write the list as a,b without brackets");
-        const texts = items ?? text.split(",").flatMap((part) => part.trim() || []);
-        const values = within(texts.length, options) ? texts.map((each) => parsers.runParser(item, each)) : undefined;
-        return values?.includes(undefined as T) ? undefined : values;
+        const texts = items ?? splitList(text);
+        if (!within(texts.length, options)) return undefined;
+        const values = texts.map((each) => parsers.runParser(item, each));
+        return values.includes(undefined as T) ? undefined : values;
       },
       format: (values) => (values.some((value) => typeof value === "object") ? undefined : values.join(",")),
     };
@@ -155,7 +180,8 @@ export const field = {
   ): Field<NoInfer<T>, NoInfer<O>> {
     const parse = (text: string): T | undefined => {
       const value = parsers.parseJson(text);
-      return value !== undefined && options.check ? parsers.runParser(options.check, value) : (value as T | undefined);
+      if (value === undefined) return undefined;
+      return options.check ? parsers.runParser(options.check, value) : (value as T);
     };
     return define(key, { type: "json", expected: "JSON", parse, format: (value) => JSON.stringify(value) }, options);
   },

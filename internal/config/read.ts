@@ -5,12 +5,20 @@ import { resolveField } from "./resolve.ts";
 import { RULES, type Schema } from "./schema.ts";
 import { MASK, maskPasswords } from "./secrets.ts";
 
+/** One property of a config class, read but not yet assigned. */
+interface Property {
+  readonly name: string;
+  readonly field: Field<unknown>;
+  readonly value: unknown;
+  readonly text: string;
+}
+
 /**
  * Fills `target` and freezes it, or throws one ConfigError with every problem and leaves `target` untouched.
  * Secrets become non-enumerable properties, which console.log and JSON.stringify skip.
  *
- * @param input By default .env in the working directory, then the environment.
- * @param prefix With "tenant.acme", APP_MESSAGE is read from TENANT_ACME_APP_MESSAGE, and else from APP_MESSAGE.
+ * @param input By default .env and its layers in the working directory, then the environment.
+ * @param prefix With "region.west", MAIL_URL is read from REGION_WEST_MAIL_URL, and else from MAIL_URL.
  */
 export function readConfigInto<T extends object>(
   target: T,
@@ -19,37 +27,49 @@ export function readConfigInto<T extends object>(
   prefix?: string,
 ): T {
   const sources = toSources(input);
+  const properties: Property[] = [];
   const problems: Problem[] = [];
-  const values: { name: string; value: unknown }[] = [];
-  const hidden: PropertyDescriptorMap = {};
-  const secrets: string[] = [];
 
   const fields = schema as Record<string, Field<unknown>>;
   for (const name in fields) {
     const field = fields[name]!;
     const { value, text = "", problem } = resolveField(field, sources, prefix);
-    const isHidden =
-      field.secret ||
-      field.type === "dsn" ||
-      (field.type !== "text" && field.type !== "scalar" && maskPasswords(text) !== text);
-    if (isHidden) hidden[name] = { value, enumerable: false };
-    else values.push({ name, value });
+    properties.push({ name, field, value, text });
     if (problem) problems.push(problem);
-    if (field.secret && text) secrets.push(text);
   }
-  const fill = (config: object): T => {
-    for (const { name, value } of values) (config as Record<string, unknown>)[name] = value;
-    return Object.freeze(Object.defineProperties(config, hidden)) as T;
-  };
 
-  for (const rule of problems.length === 0 ? (schema[RULES] ?? []) : []) {
-    const complaint = rule(fill(Object.create(target)));
+  const rules = problems.length === 0 ? (schema[RULES] ?? []) : [];
+  for (const rule of rules) {
+    const draft = fill(Object.create(target) as T, properties);
+    const complaint = rule(draft);
     if (complaint === undefined) continue;
-    const message = secrets.reduce((masked, secret) => masked.replaceAll(secret, MASK), maskPasswords(complaint));
-    problems.push({ kind: "invalid", source: prefix, message });
+    problems.push({ kind: "invalid", source: prefix, message: maskSecrets(complaint, properties) });
   }
 
   problems.unshift(...sources.problems);
   if (problems.length > 0) throw new ConfigError(problems);
-  return fill(target);
+  return fill(target, properties);
+}
+
+function fill<T extends object>(config: T, properties: readonly Property[]): T {
+  for (const property of properties) {
+    const { name, value } = property;
+    if (holdsSecret(property)) Object.defineProperty(config, name, { value, enumerable: false });
+    else (config as Record<string, unknown>)[name] = value;
+  }
+  return Object.freeze(config);
+}
+
+function holdsSecret({ field, text }: Property): boolean {
+  if (field.secret || field.type === "dsn") return true;
+  const mayHoldUrl = field.type !== "text" && field.type !== "scalar";
+  return mayHoldUrl && maskPasswords(text) !== text;
+}
+
+function maskSecrets(message: string, properties: readonly Property[]): string {
+  let masked = maskPasswords(message);
+  for (const { field, text } of properties) {
+    if (field.secret && text) masked = masked.replaceAll(text, MASK);
+  }
+  return masked;
 }

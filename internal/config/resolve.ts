@@ -1,7 +1,8 @@
-import { type Problem, Refusal } from "./errors.ts";
+import { InvalidValue, type Problem } from "./errors.ts";
 import type { Field } from "./field.ts";
 import { canonicalKey, type Setting } from "./layer.ts";
-import { maskPasswords, mayReveal, quote } from "./secrets.ts";
+import { mergeLeadingMappings } from "./merge.ts";
+import { maskPasswords, mayReveal, quoteValue } from "./secrets.ts";
 import { keptQuotesHint, type Match, type Sources } from "./sources.ts";
 
 /** What became of one field. */
@@ -14,40 +15,53 @@ export interface Resolution {
 }
 
 const MAX_DEPTH = 64;
+/** Excerpts that no one would have as a password, and that a message may therefore show. */
+const KEY_OR_PATH = /^([A-Z]+_[A-Z\d_]+|\.?\/[\w.-]+\/[\w./-]+)$/;
 
 export function prefixed(key: string, prefix?: string): string {
   return prefix ? `${canonicalKey(prefix)}_${key}` : key;
 }
 
-/** The names that a field is read by, the strongest first. */
-export function namesOf(field: Field<unknown>, prefix?: string): string[] {
-  const names = field.aliases.length > 0 ? [field.key, ...field.aliases] : [field.key];
-  const lastResort = field.defaultFrom === undefined ? names : [...names, field.defaultFrom];
-  const plain = field.inherit ? lastResort : [];
-  return prefix ? [...names.map((name) => prefixed(name, prefix)), ...plain] : plain;
+/** A field's key and its aliases, under a prefix if there is one. */
+export function ownKeysOf(field: Field<unknown>, prefix?: string): string[] {
+  if (prefix) return [field.key, ...field.aliases].map((key) => prefixed(key, prefix));
+  return field.inherit ? [field.key, ...field.aliases] : [];
+}
+
+/** Every key that a field is read by, the strongest first. */
+export function keysOf(field: Field<unknown>, prefix?: string): string[] {
+  const keys = ownKeysOf(field, prefix);
+  if (prefix) keys.push(...ownKeysOf(field));
+  if (field.inherit && field.defaultFrom) keys.push(field.defaultFrom);
+  return keys;
 }
 
 export function resolveField(field: Field<unknown>, sources: Sources, prefix?: string): Resolution {
-  // A match can still turn out blank, once its file is read or its references are expanded.
-  for (const matches = matchesOf(field, sources, prefix); matches[0]; matches.shift()) {
-    const match = matches[0];
+  let matches = matchesOf(field, sources, prefix);
+  while (matches.length > 0) {
+    if (field.type === "json") matches = mergeLeadingMappings(matches);
+    const match = matches[0]!;
     let text: string | undefined;
     try {
       text = sources.textOf(match);
       if (field.allowEmpty || text.trim()) return { value: parse(field, text, match.setting), text, matches };
     } catch (error) {
-      const message = [describe(error, field, text), keptQuotesHint(match.setting)].filter(Boolean).join("; ");
-      return { problem: { kind: "invalid", key: match.name, source: match.setting.source, message }, matches };
+      return { problem: problemWith(match, describeError(error, field, text)), matches };
     }
+    // The match turned out blank, once its file was read or its references were expanded.
+    matches.shift();
   }
-  return { ...resolveUnset(field, prefix), matches: [] };
+  return { ...resolveUnset(field, prefix), matches };
 }
 
 function matchesOf(field: Field<unknown>, sources: Sources, prefix?: string): Match[] {
   if (sources.usesStandIns && field.standIn !== undefined) {
     return field.standIn ? [{ name: field.key, setting: { text: field.standIn, source: "stand-in" } }] : [];
   }
-  return sources.find(namesOf(field, prefix), field.allowEmpty);
+  const keys = keysOf(field, prefix);
+  return field.type === "json"
+    ? sources.findWithMappings(keys, field.allowEmpty)
+    : sources.find(keys, field.allowEmpty);
 }
 
 function resolveUnset(field: Field<unknown>, prefix?: string): Omit<Resolution, "matches"> {
@@ -59,27 +73,30 @@ function resolveUnset(field: Field<unknown>, prefix?: string): Omit<Resolution, 
     return { problem: { kind: "missing", key, message } };
   }
   try {
+    // A default that is given as a value is parsed too, to validate it.
     const parsed = text === undefined ? undefined : parse(field, text);
     return { value: typeof field.default === "string" ? parsed : freeze(field.default), text };
   } catch (error) {
-    return { problem: { kind: "invalid", key, source: "default", message: describe(error, field, text) } };
+    return { problem: { kind: "invalid", key, source: "default", message: describeError(error, field, text) } };
   }
 }
 
 function parse(field: Field<unknown>, text: string, setting?: Setting): unknown {
-  if (setting?.nested && field.type !== "json" && !(field.type === "list" && setting.items)) {
-    throw new Refusal(`expected ${field.expected}, not a nested value; if it is text, put it in quotes`);
+  const takesNested = field.type === "json" || (field.type === "list" && setting?.items);
+  if (setting?.nested && !takesNested) {
+    throw new InvalidValue(`expected ${field.expected}, not a nested value; if it is text, put it in quotes`);
   }
   const value = field.parse(field.type === "text" ? text : text.trim(), setting?.items);
-  if (value === undefined) throw new Refusal(`expected ${field.expected}`);
+  if (value === undefined) throw new InvalidValue(`expected ${field.expected}`);
   return freeze(value);
 }
 
 /** Freezes arrays and plain objects all the way down. Instances of classes are left as they are. */
 function freeze(value: unknown, depth = 0): unknown {
   if (typeof value !== "object" || !isPlainData(value) || Object.isFrozen(value)) return value;
-  if (depth >= MAX_DEPTH) throw new Refusal(`it nests over ${MAX_DEPTH} deep`);
-  for (const child of Object.values(Object.freeze(value))) freeze(child, depth + 1);
+  if (depth >= MAX_DEPTH) throw new InvalidValue(`it nests over ${MAX_DEPTH} deep`);
+  Object.freeze(value);
+  for (const child of Object.values(value)) freeze(child, depth + 1);
   return value;
 }
 
@@ -87,17 +104,25 @@ function isPlainData(value: unknown): value is object {
   return Array.isArray(value) || (value instanceof Object && Object.getPrototypeOf(value) === Object.prototype);
 }
 
+function problemWith({ name, setting }: Match, cause: string): Problem {
+  const hint = keptQuotesHint(setting);
+  return { kind: "invalid", key: name, source: setting.source, message: hint ? `${cause}; ${hint}` : cause };
+}
+
 /** Says why a value was refused. A secret is never shown, nor is a malformed URL, whose password cannot be found. */
-function describe(error: unknown, field: Field<unknown>, text?: string): string {
+function describeError(error: unknown, field: Field<unknown>, text?: string): string {
   const isPrivate = field.secret || field.type === "dsn" || field.type === "url";
-  const got = isPrivate || text === undefined ? "" : `, got ${quote(text)}`;
-  if (error instanceof Refusal) {
-    const { message, excerpt } = error;
-    const isNameOrPath = /^([A-Z]+_[A-Z\d_]+|\.?\/[\w.-]+\/[\w./-]+)$/.test(excerpt ?? "");
-    return excerpt && (!isPrivate || isNameOrPath) ? `${quote(excerpt)}: ${message}` : message + got;
+  const got = isPrivate || text === undefined ? "" : `, got ${quoteValue(text)}`;
+
+  if (error instanceof InvalidValue) {
+    const { message, excerpt, origin } = error;
+    const showsExcerpt = excerpt && (!isPrivate || KEY_OR_PATH.test(excerpt));
+    const cause = showsExcerpt ? `${quoteValue(excerpt)}: ${message}` : message + got;
+    return origin ? `it depends on ${origin}: ${cause}` : cause;
   }
+
+  // The error comes from the field's own parser.
   const message = maskPasswords(error instanceof Error ? error.message : String(error)).slice(0, 300);
-  if (isPrivate && mayReveal(message, text ?? "")) return `expected ${field.expected}`;
-  // A parser may say just what it expected: "an even number".
-  return /\b(expected|invalid|must|should|cannot|is)\b/i.test(message) ? message + got : `expected ${message}${got}`;
+  const isUsable = message !== "" && !(isPrivate && mayReveal(message, text ?? ""));
+  return (isUsable ? message : `expected ${field.expected}`) + got;
 }

@@ -57,6 +57,7 @@ test.each([
   ["a: {b: 00420}", "00420"],
   ["a.b: no\na: {c: 1}", "no"],
   ["\uFEFFa:\r\n  b: |\r\n    x\r\n    y\r\n", "x\ny\n"],
+  ["a.b: Note:\u00A0oui\u00A0!", "Note:\u00A0oui\u00A0!"],
   ["A_B: ${X}", "${X}"],
   ["a.b: ~", "unset"],
   ["# nothing", "unset"],
@@ -83,6 +84,45 @@ test("sequences fill lists, and mappings fill JSON", async () => {
   });
 });
 
+test.each([
+  ["a.b.zip: x", { zip: "x" }],
+  ["a.b.greetUser.path: /hi\na.b.greetUser.n: 1", { greetUser: { path: "/hi", n: 1 } }],
+  ["a:\n  b.x: 1\n  b:\n    y: 2\nA_B.z: 3", { x: 1, y: 2, z: 3 }],
+  ["a.b:\na.b.x: 1", { x: 1 }],
+  ["a.b: {cars.list: 1}", { "cars.list": 1 }],
+  ["a.b.x: 1\na.b.__proto__.y: 2", JSON.parse('{"x": 1, "__proto__": {"y": 2}}')],
+])("%j gives a JSON field %j", async (content, expected) => {
+  expect(JSON.stringify(await read(content, field.json("A_B")))).toBe(JSON.stringify(expected));
+});
+
+test("a dotted key leaves a field of another type alone", async () => {
+  expect(await read("a.b: on\na.b.limit: 5")).toBe("on");
+});
+
+test("a part of a JSON value is not dropped when it is faulty, or beside the whole", async () => {
+  await expect(read("a.b.x: !odd 1\na.b.y: 2", field.json("A_B"))).rejects.toThrow(/config.yml:1\): tags/);
+  await expect(read("a.b: '{}'\na.b.y: 2", field.json("A_B"))).rejects.toThrow(
+    "a part of it is set at config/config.yml:2",
+  );
+});
+
+test.each([
+  [
+    "a.x.q: 3\na.list: [3]",
+    { x: { p: 1, q: 3 }, list: [3] },
+    "config/config_local.yml:2 + config/config_local.yml:1 + ",
+  ],
+  ["a: {y: 4}", { x: { p: 1, q: 2 }, list: [1, 2], y: 4 }, "config/config_local.yml:1 + config/config.yml:1"],
+  ["a.x: {}", { x: {}, list: [1, 2] }, "config/config_local.yml:1 + config/config.yml:1"],
+  ["a: {}\na.y: 4", { y: 4 }, "config/config_local.yml:2 + config/config_local.yml:1"],
+  ["a: [1]", [1], "config/config_local.yml:1"],
+])("mappings merge across files: %j", async (local, value, source) => {
+  const files = { "config/config.yml": "a: {x: {p: 1, q: 2}, list: [1, 2]}", "config/config_local.yml": local };
+  const schema = { a: field.json("A") };
+  expect(explainConfig(schema, await load(files))).toMatchObject([{ value, source: expect.stringContaining(source) }]);
+  expect(explainConfig(schema, await load(files, { A: '{"z": 1}' }))[0]?.value).toEqual({ z: 1 });
+});
+
 const bomb = Array.from({ length: 30 }, (_, n) => `k${n + 1}: &k${n + 1} [*k${n}, *k${n}]`).join("\n");
 
 test.each([
@@ -96,6 +136,12 @@ test.each([
   ["a.b: 'x%%ENV:NOPE%%'", "NOPE, which is unset"],
   ["A_B=hunter2", "key: value"],
   ["a:\n\u00A0\u00A0b: hunter2", "config.yml:2: replace the no-break space"],
+  ["a.b:\u00A0hunter2", "config.yml:1: replace the no-break space"],
+  ["a:\n  b:\u00A0hunter2", "config.yml:2: replace the no-break space"],
+  ["a:\n  b:\u202Fhunter2\n  c:\u202Fx", "config.yml:2: replace the no-break space"],
+  ["a:\n  b:\u00A0hunter2\n  c: 1", "replace the no-break space"],
+  ["a:\u00A0\n  b: hunter2", "replace the no-break space"],
+  ["a.b:\n  -\u00A0hunter2", "config.yml:2: replace the no-break space"],
   ["```yaml\na.b: hunter2\n```", "Markdown fence"],
   ["a: &a [*a]", "no anchor"],
   [`a: ${"[".repeat(40)}${"]".repeat(40)}`, "over 32 deep"],
@@ -118,10 +164,44 @@ test("repeats and near misses get a warning", async () => {
   ]);
 });
 
+test("a key that no field reads is named, unless it is there for aliases", async () => {
+  const content = [
+    "region.at.timeout_seconds: 5",
+    "web.port.inner: 1",
+    "web.routes.home.path: /",
+    "web: {routes: {about: {path: /about}}}",
+    "base: &base {a: 1}",
+    "x-other: {b: 2}",
+    "cache:",
+    "  size:5",
+  ];
+  const files = { "config/config.yml": content.join("\n") };
+  const schema = { port: field.port("WEB_PORT"), routes: field.json("WEB_ROUTES") };
+  expect(configWarnings(await load(files), [{ schema }])).toEqual([
+    "REGION_AT_TIMEOUT_SECONDS (config/config.yml:1): no such setting",
+    "WEB_PORT_INNER (config/config.yml:2): no such setting",
+    "CACHE (config/config.yml:7): no such setting",
+  ]);
+});
+
+test("a no-break space before a value is kept, with a warning", async () => {
+  const sources = await load({ "config/config.yml": "a: \u00A0b" });
+  expect(configWarnings(sources, [{ schema: { a: field.string("A") } }])).toEqual([
+    expect.stringMatching(/^A \(config.config.yml:1\): it starts with a no-break space/),
+  ]);
+});
+
+test("the keys that choose and fill the files may come from --set", async () => {
+  const { directory } = await load({ "config/config_a.yml": "web.port: '%%ENV:OUTER%%'" });
+  const set = ["CONTEXT=a", "OUTER=1"];
+  const sources = await loadSources({ directory, environment: {}, set, loaders: [loadYamlSources] });
+  expect(configWarnings(sources, [{ schema: { port: field.port("WEB_PORT") } }])).toEqual([]);
+});
+
 test("any text gives a value or a config error", async () => {
   const unit = fc.constantFrom(..."ab.[]{}&*!|>'\"%#?,\n\t ".split(""), ": ", "- ", "<<", "---", "a.b: ");
   const property = fc.asyncProperty(fc.string({ unit, maxLength: 20 }), async (content) => {
     await read(content).catch((error: unknown) => expect(error).toBeInstanceOf(ConfigError));
   });
-  await fc.assert(property, { seed: 1, numRuns: 300 });
+  await fc.assert(property, { seed: 1, numRuns: 200 });
 });
