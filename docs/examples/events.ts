@@ -1,4 +1,4 @@
-import type { Dispatcher, Subscriber } from "../../internal/events/event-bus.ts";
+import type { AllEventsSubscriber, Dispatcher, Subscriber } from "../../internal/events/event-bus.ts";
 
 // #region events
 declare module "../../internal/events/event-bus.ts" {
@@ -13,5 +13,11 @@ export function join(events: Dispatcher, email: string): Promise<void> {
 
 export function welcomeMembers(mailer: { send(to: string, text: string): Promise<unknown> }): Subscriber {
   return { name: "welcomeMembers", on: { "member.joined": ({ email }) => mailer.send(email, "Welcome!") } };
+}
+// #endregion
+
+// #region all
+export function auditEvents(logger: { info(details: object, message: string): void }): AllEventsSubscriber {
+  return { name: "auditEvents", onAny: (event) => logger.info({ event: event.name }, "Event") };
 }
 // #endregion

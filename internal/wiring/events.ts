@@ -1,4 +1,4 @@
-import type { Subscriber } from "../events/event-bus.ts";
+import type { AllEventsSubscriber, Subscriber } from "../events/event-bus.ts";
 import type { Needs } from "../ioc/modular-provider.ts";
 import type { App } from "./app.ts";
 import type { withData } from "./data.ts"; // #if data
@@ -9,11 +9,15 @@ type Needed =
 
 export function withEvents<Base extends Needs<Needed>>(base: Base) {
   return class EventsWiring extends base {
-    readonly getSubscribers = this.list<Subscriber>();
+    readonly getSubscribers = this.list<Subscriber | AllEventsSubscriber>();
 
     readonly getEvents = this.singleton(async () => {
-      const { EventBus } = await import("../events/event-bus.ts");
-      return new EventBus(await this.getDatabase(), await this.getLogger(), await this.getSubscribers());
+      const { createEventBus } = await import("../events/event-bus.ts");
+      return createEventBus({
+        transactions: await this.getDatabase(), // #if data
+        logger: await this.getLogger(),
+        subscribers: await this.getSubscribers(),
+      });
     });
   };
 }
