@@ -4,9 +4,10 @@ import type { AddressInfo } from "node:net";
 import { expect, onTestFinished, test } from "vitest";
 import { CacheRig } from "../../internal/cache/cache.testing.ts";
 import { JsonCache } from "../../internal/cache/json-cache.ts";
-import { CachedPrices, fetchRates } from "./cache.ts";
+import { ServiceProvider } from "../../internal/ioc/provider.ts";
+import { CachedPrices, fetchProduct, fetchRates } from "./cache.ts";
 
-test("prices are cached and forgotten by tenant", async () => {
+test("prices are cached and forgotten by shop", async () => {
   let price = 0;
   const prices = new CachedPrices({ find: async () => ++price }, new JsonCache(await new CacheRig().open()));
   const findBoth = async () => [await prices.find("north", "tyre"), await prices.find("south", "tyre")];
@@ -15,15 +16,43 @@ test("prices are cached and forgotten by tenant", async () => {
   expect(await findBoth()).toEqual([3, 2]);
 });
 
-test("rates outlive the default lifetime", async () => {
+class ShopProvider extends ServiceProvider {
+  // #region wiring
+  readonly getPricesCacheName = this.addTo(
+    this.getCacheNames,
+    this.singleton(() => "prices"),
+  );
+  // #endregion
+}
+
+test("a listed cache has its own settings checked at start", async () => {
+  await using provider = new ShopProvider({ PRICES_CACHE_LIFETIME: "soon" });
+  expect(() => provider.requireConfig()).toThrow("PRICES_CACHE_LIFETIME");
+});
+
+/** Answers with the number of the request. */
+async function startUpstream(status: number) {
   let requests = 0;
-  const server = createServer((_, response) => response.end(String(++requests))).listen(0, "127.0.0.1");
-  await once(server, "listening");
+  const server = createServer((_, response) => response.writeHead(status).end(String(++requests)));
+  await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => server.close().closeAllConnections());
-  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+}
+
+test("rates outlive the default lifetime", async () => {
+  const url = await startUpstream(200);
   const rig = new CacheRig();
   const cache = await rig.open();
   await fetchRates(cache, url, "token");
   rig.now += 599_000;
   expect(await (await fetchRates(cache, url, "token")).text()).toBe("1");
+});
+
+test("a missing product is remembered for five minutes, under its own key", async () => {
+  const url = await startUpstream(404);
+  const rig = new CacheRig();
+  const cache = await rig.open();
+  await fetchProduct(cache, url, "7");
+  rig.now += 299_000;
+  expect(await (await fetchProduct(cache, url, "7")).text()).toBe("1");
 });

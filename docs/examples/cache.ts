@@ -3,7 +3,7 @@ import { FetchCache } from "../../internal/cache/fetch-cache.ts";
 import type { JsonCache } from "../../internal/cache/json-cache.ts";
 
 interface Prices {
-  find(tenant: string, product: string): Promise<number>;
+  find(shop: string, product: string): Promise<number>;
 }
 
 // #region decorator
@@ -13,17 +13,17 @@ export class CachedPrices implements Prices {
     private readonly cache: JsonCache<number>,
   ) {}
 
-  find(tenant: string, product: string): Promise<number> {
-    return this.cache.get(`${tenant}:${product}`, (entry) => {
+  find(shop: string, product: string): Promise<number> {
+    return this.cache.get(`${shop}:${product}`, (entry) => {
       entry.lifetimeMs = 30_000;
       entry.graceMs = 300_000;
-      entry.tags = [tenant];
-      return this.prices.find(tenant, product);
+      entry.tags = [shop];
+      return this.prices.find(shop, product);
     });
   }
 
-  forget(tenant: string): Promise<void> {
-    return this.cache.purgeTag(tenant);
+  forget(shop: string): Promise<void> {
+    return this.cache.purgeTag(shop);
   }
 }
 // #endregion
@@ -32,5 +32,19 @@ export function fetchRates(cache: Cache, url: string, token: string): Promise<Re
   // #region fetch
   const upstream = new FetchCache(cache, { errorLifetimeMs: 2000 });
   return upstream.fetch(url, { headers: { authorization: `Bearer ${token}` } }, { lifetimeMs: 600_000 });
+  // #endregion
+}
+
+export function fetchProduct(cache: Cache, url: string, id: string): Promise<Response> {
+  // #region policy
+  const catalogue = new FetchCache(cache, {
+    policyFor(response) {
+      if (response.status === 404) return { lifetimeMs: 300_000 };
+      if (!response.ok) return { lifetimeMs: 10_000 };
+      return { graceMs: 60_000, tags: response.headers.get("surrogate-key")?.split(" ") };
+    },
+  });
+  const headers = { "x-request-id": crypto.randomUUID() };
+  return catalogue.fetch(url, { headers }, { key: `product:${id}` });
   // #endregion
 }

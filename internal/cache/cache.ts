@@ -1,7 +1,9 @@
 import type { Clock } from "../app/clock.ts";
 import { AppError, quote } from "../app/errors.ts";
+import { maskSecrets } from "../app/safe-error.ts";
 import { type Backend, type CacheLogger, digest, type Entry, type Stamp } from "./backend.ts";
 import type { CacheConfig } from "./config.ts";
+import { Outage } from "./outage.ts";
 
 /** Starts as the cache's defaults. The loader may change it. */
 export interface EntryPolicy {
@@ -37,7 +39,8 @@ export class Cache {
   #failedPurges = 0;
   #repairedPurges = 0;
   #repair: Promise<void> | undefined;
-  #quietUntil = 0;
+  readonly #outage = new Outage(() => this.#now());
+  #nextSizeWarningAt = 0;
 
   constructor(
     private readonly name: string,
@@ -55,9 +58,11 @@ export class Cache {
     });
     // Calls share work only when no purge that could concern them lies between them.
     const flight = stamp ? `${id} ${stamp.epoch} ${stamp.position}` : `${id} away ${this.#purges}`;
-    return share(this.#lookups, flight, async () =>
-      stamp ? this.#lookUp(flight, id, stamp, loader) : (await this.#load(loader)).value,
-    );
+    return share(this.#lookups, flight, async () => {
+      if (stamp) return this.#lookUp(flight, id, stamp, loader);
+      const { value } = await this.#load(loader);
+      return value;
+    });
   }
 
   /** Like `purgeTag` and `flush`, rejects as "unavailable" when the back end fails; a flush then follows on its return. */
@@ -102,7 +107,9 @@ export class Cache {
 
   async #read(id: string, latest: Stamp): Promise<Entry | undefined> {
     const entry = await this.backend.read(id);
-    return entry && (covers(entry.stamp, latest) || (await this.#isUnpurged(id, entry))) ? entry : undefined;
+    if (!entry) return undefined;
+    const isValid = covers(entry.stamp, latest) || (await this.#isUnpurged(id, entry));
+    return isValid ? entry : undefined;
   }
 
   async #isUnpurged(id: string, entry: Entry): Promise<boolean> {
@@ -120,18 +127,19 @@ export class Cache {
   async #loadAndStore(id: string, stamp: Stamp, loader: Loader<string>): Promise<string> {
     const { value, lifetimeMs, graceMs, tags } = await this.#load(loader);
     if (lifetimeMs + graceMs === 0) return value;
+    if (Buffer.byteLength(value) > this.config.maxEntryBytes) {
+      this.#warnOfSize();
+      return value;
+    }
 
     await this.#tolerate(async () => {
-      if (Buffer.byteLength(value) > this.config.maxEntryBytes) {
-        throw new Error(
-          `A value is over CACHE_MAX_ENTRY_BYTES (${this.config.maxEntryBytes}). Raise it or cache less.`,
-        );
-      }
       const freshUntil = this.#now() + lifetimeMs;
       const subjects = tags.map((tag) => digest(`tag:${tag}`));
       const entry = { value, tags: subjects, stamp, freshUntil, usableUntil: freshUntil + graceMs };
       // Readers would refuse a purged entry anyway; this keeps it from replacing a good one.
-      if (await this.#isUnpurged(id, entry)) await this.backend.write(id, entry, lifetimeMs + graceMs);
+      if (!(await this.#isUnpurged(id, entry))) return;
+      await this.backend.write(id, entry, lifetimeMs + graceMs);
+      this.#outage.noteSuccess(); // Only a write shows that all is well: a full store still answers reads.
     });
     return value;
   }
@@ -160,24 +168,37 @@ export class Cache {
   /** One new epoch stands in for any number of purges that the back end missed. */
   async #repairFailedPurges(): Promise<void> {
     while (this.#repairedPurges < this.#failedPurges) {
-      const failed = this.#failedPurges;
-      await (this.#repair ??= this.backend
-        .startEpoch()
-        .then(() => void (this.#repairedPurges = failed))
-        .finally(() => (this.#repair = undefined)));
+      this.#repair ??= this.#startEpoch().finally(() => {
+        this.#repair = undefined;
+      });
+      await this.#repair;
     }
+  }
+
+  async #startEpoch(): Promise<void> {
+    const failed = this.#failedPurges;
+    await this.backend.startEpoch();
+    this.#repairedPurges = failed;
   }
 
   async #tolerate<T>(work: () => Promise<T>): Promise<T | undefined> {
     try {
       return await work();
     } catch (error) {
-      if (this.#now() >= this.#quietUntil) {
-        this.#quietUntil = this.#now() + WARN_EVERY_MS;
-        this.services.logger.warn({ cache: this.name, reason: messageOf(error) }, "The cache was bypassed");
-      }
+      const isNewOutage = this.#outage.noteFailure();
+      if (isNewOutage) this.#warnOfBypass(messageOf(error));
       return undefined;
     }
+  }
+
+  #warnOfSize(): void {
+    if (this.#now() < this.#nextSizeWarningAt) return;
+    this.#nextSizeWarningAt = this.#now() + WARN_EVERY_MS;
+    this.#warnOfBypass(`A value is over CACHE_MAX_ENTRY_BYTES (${this.config.maxEntryBytes}). Raise it or cache less.`);
+  }
+
+  #warnOfBypass(reason: string): void {
+    this.services.logger.warn({ cache: this.name, reason }, "The cache was bypassed");
   }
 
   #now(): number {
@@ -206,5 +227,5 @@ function findMistake(value: unknown, { lifetimeMs, graceMs, tags }: EntryPolicy)
 
 /** A back end's error can hold the command that failed, and with it a cached value or a password. */
 function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  return maskSecrets(error instanceof Error ? error.message : String(error));
 }

@@ -87,3 +87,60 @@ test("credentials in a URL are refused without being quoted", async () => {
   const { cache, url } = await setUp(() => {});
   await expect(cache.fetch(url.replace("//", "//user:secret@"))).rejects.toThrow(/^The URL to fetch holds [^@]+$/);
 });
+
+test("requests with the caller's key share a response, until that key is purged", async () => {
+  const { cache, url } = await setUp((request, response) => response.end(request.url));
+  const get = async (path: string, key?: string) => {
+    const response = await cache.fetch(url + path, { headers: { "x-request-id": path } }, { key });
+    return response.text();
+  };
+  expect([await get("a", "rates"), await get("b", "rates"), await get("c", ""), await get("d")]).toEqual([
+    "/a",
+    "/a",
+    "/c",
+    "/d",
+  ]);
+  await cache.purgeKey("rates");
+  expect([await get("e", "rates"), await get("f", "")]).toEqual(["/e", "/c"]);
+  await cache.purge(`${url}e`);
+  expect(await get("g", "rates")).toBe("/g");
+});
+
+test.each([
+  [404, 300_000],
+  [500, 10_000],
+  [200, 1000],
+])("the response chooses the lifetime: a %i is kept for %i ms", async (status, keptMs) => {
+  const { rig, cache, upstream, url } = await setUp((_, response) => response.writeHead(status).end(), {
+    policyFor: ({ ok, status }) => (ok ? undefined : { lifetimeMs: status === 404 ? 300_000 : 10_000 }),
+  });
+  const requestsAfter = async (ms: number) => {
+    rig.now += ms;
+    await cache.fetch(url, {}, { lifetimeMs: 1000, graceMs: 0 });
+    return upstream.requests;
+  };
+  expect([await requestsAfter(0), await requestsAfter(keptMs - 1), await requestsAfter(1)]).toEqual([1, 1, 2]);
+});
+
+test("grace and tags can come from the body, which the caller still gets", async () => {
+  let count = 0;
+  const { rig, cache, url } = await setUp((_, response) => response.writeHead(404).end(`shelf ${++count}`));
+  const policyFor = async (response: Response) => ({ graceMs: 1000, tags: [await response.text()] });
+  const get = async () => (await cache.fetch(url, {}, { tags: ["all"], policyFor })).text();
+  expect(await get()).toBe("shelf 1");
+  rig.now += 5000;
+  expect(await get()).toBe("shelf 1");
+  await rig.finishRefreshes();
+  await cache.purgeTag("shelf 2");
+  expect(await get()).toBe("shelf 3");
+  await cache.purgeTag("all");
+  expect(await get()).toBe("shelf 4");
+});
+
+test("neither a key nor a policy shares a response that sets a cookie", async () => {
+  let count = 0;
+  const { cache, url } = await setUp((_, response) => response.setHeader("set-cookie", `id=${++count}`).end());
+  const get = () => cache.fetch(url, {}, { key: "key", policyFor: () => ({ lifetimeMs: 60_000 }) });
+  const [first, second] = [await get(), await get()];
+  expect(first.headers.get("set-cookie")).not.toBe(second.headers.get("set-cookie"));
+});

@@ -2,7 +2,21 @@ import { addAbortListener } from "node:events";
 import type { Cache, EntryPolicy } from "./cache.ts";
 import { JsonCache } from "./json-cache.ts";
 
+/** Gets a copy of a response that is about to be stored. Its lifetime and grace win over all others; its tags are added. */
+export type ResponsePolicy = (
+  response: Response,
+) => Partial<EntryPolicy> | undefined | Promise<Partial<EntryPolicy> | undefined>;
+
+/** Replaces the cache's default lifetime and grace for one request, and sets tags. */
+export interface FetchPolicy extends Partial<EntryPolicy> {
+  /** Requests with the same key share a response, whatever their URL and headers. Name in it whose response it is. */
+  key?: string;
+  /** Replaces the cache's own `policyFor`. */
+  policyFor?: ResponsePolicy;
+}
+
 export interface FetchCacheOptions {
+  policyFor?: ResponsePolicy;
   /** The lifetime of a response with status 400 or above, which gets no grace. Default 5 seconds. */
   errorLifetimeMs?: number;
   /** A larger body is delivered but not stored. Default 1 MiB. */
@@ -21,7 +35,7 @@ interface StoredResponse {
 /** They describe the transfer, and the stored body is already decoded. */
 const TRANSFER_HEADERS = ["connection", "content-encoding", "content-length", "keep-alive", "transfer-encoding"];
 
-/** Caches outbound GET requests. Two of them share a response only if the URL and every header are equal. */
+/** Caches outbound GET requests. Unless given a key, two share a response only if the URL and every header are equal. */
 export class FetchCache {
   /** Null records that the response may not be shared, so that each caller fetches its own. */
   readonly #responses: JsonCache<StoredResponse | null>;
@@ -33,29 +47,35 @@ export class FetchCache {
     this.#responses = new JsonCache(cache);
   }
 
-  /** @param policy Replaces the cache's default lifetime and grace, and sets tags. */
-  async fetch(url: string | URL, init: RequestInit = {}, policy: Partial<EntryPolicy> = {}): Promise<Response> {
+  async fetch(url: string | URL, init: RequestInit = {}, policy: FetchPolicy = {}): Promise<Response> {
     const target = parseUrl(url);
     // A dispatcher can hold credentials that no header shows, such as a client certificate.
     if ((init.method ?? "GET").toUpperCase() !== "GET" || init.dispatcher) return fetch(target, init);
 
     init.signal?.throwIfAborted();
     const shared = { ...init, headers: new Headers(init.headers), signal: null };
-    const key = JSON.stringify([target, [...shared.headers], init.redirect, init.referrer, init.integrity]);
-    const lookup = this.#responses.get(key, (entry) => {
-      entry.lifetimeMs = policy.lifetimeMs ?? entry.lifetimeMs;
-      entry.graceMs = policy.graceMs ?? entry.graceMs;
-      entry.tags = [...(policy.tags ?? []), `url:${target}`];
-      return this.#load(target, shared, entry);
+    const key = policy.key === undefined ? keyOfRequest(target, shared) : keyOfCaller(policy.key);
+    const lookup = this.#responses.get(key, async (entry) => {
+      entry.tags = [`url:${target}`];
+      applyPolicy(entry, policy);
+      const loaded = await this.#load(target, shared, entry);
+      const policyFor = policy.policyFor ?? this.options.policyFor;
+      if (loaded && policyFor) applyPolicy(entry, await policyFor(toResponse(loaded)));
+      return loaded;
     });
     const stored = await (init.signal ? untilAborted(lookup, init.signal) : lookup);
     if (!stored) return fetch(target, { ...shared, signal: init.signal });
-    return new Response(stored.base64 === null ? null : Buffer.from(stored.base64, "base64"), stored);
+    return toResponse(stored);
   }
 
   /** Purges the URL's responses, whichever headers they were requested with. */
   async purge(url: string | URL): Promise<void> {
     await this.#responses.purgeTag(`url:${parseUrl(url)}`);
+  }
+
+  /** Purges the response that was fetched with this `key`. */
+  purgeKey(key: string): Promise<void> {
+    return this.#responses.purge(keyOfCaller(key));
   }
 
   purgeTag(tag: string): Promise<void> {
@@ -92,6 +112,26 @@ export class FetchCache {
       base64: body && Buffer.concat(chunks).toString("base64"),
     };
   }
+}
+
+function keyOfRequest(url: string, init: RequestInit & { headers: Headers }): string {
+  return JSON.stringify([url, [...init.headers], init.redirect, init.referrer, init.integrity]);
+}
+
+/** The prefix keeps a caller's key from ever matching a request's. */
+function keyOfCaller(key: string): string {
+  return `key:${key}`;
+}
+
+function applyPolicy(entry: EntryPolicy, policy: Partial<EntryPolicy> = {}): void {
+  entry.lifetimeMs = policy.lifetimeMs ?? entry.lifetimeMs;
+  entry.graceMs = policy.graceMs ?? entry.graceMs;
+  entry.tags = [...entry.tags, ...(policy.tags ?? [])];
+}
+
+function toResponse(stored: StoredResponse): Response {
+  const body = stored.base64 === null ? null : Buffer.from(stored.base64, "base64");
+  return new Response(body, stored);
 }
 
 /** Node's own errors for these two mistakes quote the URL, secrets and all. */

@@ -76,7 +76,9 @@ export class FileBackend implements Backend {
     this.#sweep = Promise.allSettled([
       this.#removeOlder(".entry", now),
       this.#removeOlder(".draft", Date.now() - ABANDONED_AFTER_MS),
-    ]).then(() => (this.#sweep = undefined));
+    ]).then(() => {
+      this.#sweep = undefined;
+    });
   }
 
   async #removeOlder(extension: string, time: number): Promise<void> {

@@ -16,12 +16,18 @@ export async function openCache(name: string, config: CacheConfig, services: Cac
 
 async function openBackend(name: string, config: CacheConfig, { clock, logger }: CacheServices): Promise<Backend> {
   const redis = await openSharedRedis(config, logger);
-  if (redis) return new (await import("./redis-backend.ts")).RedisBackend(redis, `${config.prefix}:cache:${name}`);
+  if (redis) {
+    const { RedisBackend } = await import("./redis-backend.ts");
+    return new RedisBackend(redis, `${config.prefix}:cache:${name}`);
+  }
 
-  const url = config.url.toLowerCase();
-  if (url.startsWith("memory:")) return new (await import("./memory-backend.ts")).MemoryBackend(config.maxMemoryBytes);
-  if (url.startsWith("none:")) return new (await import("./memory-backend.ts")).MemoryBackend(0);
+  const folder = folderOf(config.url);
+  if (folder !== undefined) {
+    const { FileBackend } = await import("./file-backend.ts");
+    return new FileBackend(join(folder, config.prefix, name), clock);
+  }
 
-  const folder = join(folderOf(config.url)!, config.prefix, name);
-  return new (await import("./file-backend.ts")).FileBackend(folder, clock);
+  const { MemoryBackend } = await import("./memory-backend.ts");
+  const keepsNothing = config.url.toLowerCase().startsWith("none:");
+  return new MemoryBackend(keepsNothing ? 0 : config.maxMemoryBytes);
 }

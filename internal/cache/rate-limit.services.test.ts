@@ -1,13 +1,72 @@
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { startService } from "../../test/service.ts";
+import type { Routes } from "../web/server.ts";
+import { connectRedis } from "./redis-connection.ts";
 import { startRedis } from "./redis-server.testing.ts";
 
-test("replicas share the rate limit through Redis, and go on serving without it", async () => {
-  const redis = await startRedis();
-  onTestFinished(() => redis.stop());
-  const settings = { CACHE_URL: redis.url, WEB_RATE_LIMIT: "2" };
-  const [first, second] = [await startService({ settings }), await startService({ settings })];
-  const responses = [await first.call("GET /"), await second.call("GET /"), await first.call("GET /")];
-  await redis.stop();
-  expect([...responses, await second.call("GET /")].map(({ status }) => status)).toEqual([200, 200, 429, 200]);
+const limitedRoute: Routes = async (app) => {
+  app.get("/limited", { config: { rateLimit: { max: 2, timeWindow: 60_000 } } }, () => "");
+};
+
+async function setUp(limits: Record<string, string>) {
+  const server = await startRedis();
+  onTestFinished(() => server.stop());
+  const admin = await connectRedis(server.url, { warn() {} });
+  onTestFinished(() => admin.disconnect());
+
+  async function startReplica() {
+    const settings = { CACHE_URL: server.url, ...limits };
+    const { call, logs, provider } = await startService({ settings, routes: () => limitedRoute });
+    const redis = await provider.getRedis();
+    await vi.waitFor(() => redis!.ping(), 15_000);
+    const status = async (key?: string) =>
+      (await call("GET /limited", key ? { headers: { "x-api-key": key } } : {})).status;
+    const statusOfHome = async () => (await call("GET /")).status;
+    return { status, statusOfHome, logs };
+  }
+  return { server, admin, startReplica };
+}
+
+type Rig = Awaited<ReturnType<typeof setUp>>;
+
+test("replicas share the count, under the keys that running replicas use", async () => {
+  const { admin, startReplica } = await setUp({ WEB_RATE_LIMIT: "2" });
+  const [first, second] = [await startReplica(), await startReplica()];
+  expect([await first.statusOfHome(), await second.statusOfHome(), await first.statusOfHome()]).toEqual([
+    200, 200, 429,
+  ]);
+  expect(await admin.keys("*")).toEqual(["app:limit:undefinedundefined-requests:127.0.0.1"]);
+});
+
+test.each<[string, (rig: Rig) => Promise<unknown>]>([
+  ["is away", ({ server }) => server.stop()],
+  ["is full", ({ admin }) => admin.config("SET", "maxmemory", "1")],
+  ["refuses scripts", ({ admin }) => admin.acl("SETUSER", "default", "-@scripting")],
+])("when Redis %s, the count goes on in the process, with one warning", async (_name, breakRedis) => {
+  const rig = await setUp({ WEB_RATE_LIMIT: "3" });
+  const { statusOfHome, logs } = await rig.startReplica();
+  const statuses = [await statusOfHome()];
+  await breakRedis(rig);
+  for (let request = 0; request < 4; request++) statuses.push(await statusOfHome());
+  expect(statuses).toEqual([200, 200, 200, 429, 429]);
+  expect(logs.filter(({ msg }) => String(msg).includes("rate limits"))).toMatchObject([{ level: 40 }]);
+});
+
+test("a route's own limit and the limit on wrong keys hold in an outage too", async () => {
+  const { server, startReplica } = await setUp({ WEB_FAILED_AUTH_LIMIT: "1" });
+  const { status } = await startReplica();
+  await server.stop();
+  expect([await status(), await status(), await status()]).toEqual([200, 200, 429]);
+  expect([await status("wrong"), await status("wrong")]).toEqual([401, 429]);
+});
+
+test("the count is shared again as soon as Redis takes it", async () => {
+  const { admin, startReplica } = await setUp({ WEB_RATE_LIMIT: "2" });
+  const [first, second] = [await startReplica(), await startReplica()];
+  await admin.config("SET", "maxmemory", "1");
+  await first.statusOfHome();
+  await admin.config("SET", "maxmemory", "0");
+  expect([await second.statusOfHome(), await second.statusOfHome(), await first.statusOfHome()]).toEqual([
+    200, 200, 429,
+  ]);
 });

@@ -1,5 +1,6 @@
 import { once } from "node:events";
-import { type AddressInfo, createServer } from "node:net";
+import { type AddressInfo, createConnection, createServer } from "node:net";
+import { createServer as createTlsServer } from "node:tls";
 import { inspect } from "node:util";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { CacheRig, HeldLoader, tagged } from "./cache.testing.ts";
@@ -120,4 +121,63 @@ test("a server that stops answering is bypassed", async () => {
   await cache.get("key", () => "old");
   await (await connect(own.url)).redis.client("PAUSE", 60_000);
   expect(await cache.get("key", () => "new")).toBe("new");
+});
+
+test("a full Redis is one warning, however long it lasts, and the next outage is another", async () => {
+  const own = await startOwnRedis();
+  const { redis } = await connect(own.url);
+  const rig = new CacheRig(own.url);
+  const cache = await rig.open();
+  for (const outages of [1, 2]) {
+    await cache.get("key", () => "stored");
+    await redis.config("SET", "maxmemory", "1");
+    for (const key of ["a", "b", "c"]) {
+      rig.now += 120_000;
+      expect(await cache.get(key, () => "loaded")).toBe("loaded");
+    }
+    expect(rig.warnings).toMatchObject(Array(outages).fill({ reason: expect.stringContaining("OOM") }));
+    await redis.config("SET", "maxmemory", "0");
+    rig.now += 120_000;
+  }
+});
+
+test("after a failover, the client leaves the old primary for the new one", async () => {
+  const [old, next] = [await startOwnRedis(), await startOwnRedis()];
+  const portOf = ({ url }: TestRedis) => Number(new URL(url).port);
+  let primary = old;
+  const address = createServer((client) => {
+    const upstream = createConnection(portOf(primary), "127.0.0.1");
+    upstream.on("error", () => client.destroy());
+    client.on("error", () => upstream.destroy());
+    client.pipe(upstream).pipe(client);
+  });
+  await once(address.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void address.close());
+  const { redis, warn } = await connect(`redis://127.0.0.1:${(address.address() as AddressInfo).port}`);
+
+  await redis.replicaof("127.0.0.1", portOf(next));
+  primary = next;
+  await expect(redis.eval('return redis.call("INCR", "count")', 0)).rejects.toThrow("READONLY");
+  await eventually(() => redis.set("key", "written"));
+  expect(await (await connect(next.url)).redis.get("key")).toBe("written");
+  expect(warn.mock.calls).toEqual([[expect.anything(), expect.stringContaining("read-only")]]);
+});
+
+test.each([
+  ["localhost", ["localhost"]],
+  ["127.0.0.1", []],
+])("rediss://%s names its server in the handshake as TLS allows", async (host, expected) => {
+  const names = new Set<string>();
+  const tls = createTlsServer({
+    SNICallback(name, done) {
+      names.add(name);
+      done(null);
+    },
+  });
+  await once(tls.listen(0, host), "listening");
+  onTestFinished(() => void tls.close());
+  const handshake = once(tls, "tlsClientError"); // It has no certificate.
+  await connect(`rediss://${host}:${(tls.address() as AddressInfo).port}`);
+  await handshake;
+  expect([...names]).toEqual(expected);
 });

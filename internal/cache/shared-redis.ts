@@ -9,5 +9,6 @@ export async function openSharedRedis(config: CacheConfig, logger: CacheLogger):
   if (!isRedisUrl(config.url)) return undefined;
   const mistake = mistakeInUrl(config.url);
   if (mistake) throw new AppError("invalid", mistake);
-  return (await import("./redis-connection.ts")).connectRedis(config.url, logger);
+  const { connectRedis } = await import("./redis-connection.ts");
+  return connectRedis(config.url, logger);
 }

@@ -1,5 +1,6 @@
 import { CacheConfig, cacheSchema } from "../cache/config.ts";
 import type { Needs } from "../ioc/modular-provider.ts";
+import type { SharedCounts } from "../web/protection.ts"; // #if web
 import type { App } from "./app.ts";
 import type { withWeb } from "./web.ts"; // #if web
 
@@ -37,10 +38,12 @@ export function withCache<Base extends Needs<Needed>>(base: Base) {
     );
 
     // #if web
-    override readonly getSharedCounts = this.singleton(async () => ({
-      redis: await this.getRedis(),
-      nameSpace: `${this.getCacheConfig().prefix}:limit:`,
-    }));
+    override readonly getSharedCounts = this.singleton(async (): Promise<SharedCounts | undefined> => {
+      const redis = await this.getRedis();
+      if (redis === undefined) return undefined;
+      const { countInRedis } = await import("../cache/rate-limit-store.ts");
+      return countInRedis(redis, `${this.getCacheConfig().prefix}:limit:`, await this.getLogger());
+    });
     // #endif
   };
 }
