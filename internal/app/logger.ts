@@ -1,5 +1,5 @@
 import { type DestinationStream, type LogFn, type Logger, pino, stdSerializers } from "pino";
-import type { LogConfig } from "./config.ts";
+import type { LogConfig } from "./log-config.ts";
 import { LogWriter } from "./log-writer.ts";
 import { safeError } from "./safe-error.ts";
 
