@@ -1,10 +1,19 @@
 import { field, type Schema } from "../config/index.ts";
 
-/** The standard settings that switch tracing on. OpenTelemetry reads the other OTEL_* ones from the environment. */
+/** OpenTelemetry's standard settings. Its SDK reads the rest, such as its limits, from the environment. */
 export class TracingConfig {
   endpoint?: string;
   tracesEndpoint?: string;
   headers?: string;
+  tracesHeaders?: string;
+  protocol?: string;
+  tracesProtocol?: string;
+  compression?: string;
+  tracesCompression?: string;
+  propagators?: string;
+  sampler?: string;
+  samplerArgument?: string;
+  resourceAttributes?: string;
   exporter?: "otlp" | "none";
   serviceName!: string;
   isDisabled!: boolean;
@@ -12,8 +21,9 @@ export class TracingConfig {
   /** Where spans go. Undefined when tracing is off. */
   get url(): string | undefined {
     if (this.isDisabled || this.exporter === "none") return undefined;
-    const base = this.endpoint ?? (this.exporter && "http://localhost:4318");
-    return this.tracesEndpoint ?? (base && `${base.replace(/\/$/, "")}/v1/traces`);
+    if (this.tracesEndpoint !== undefined) return this.tracesEndpoint;
+    if (this.endpoint !== undefined) return `${this.endpoint.replace(/\/$/, "")}/v1/traces`;
+    return this.exporter === "otlp" ? "http://localhost:4318/v1/traces" : undefined;
   }
 }
 
@@ -33,14 +43,58 @@ export const tracingSchema: Schema<TracingConfig> = {
     secret: true,
     description: "Headers for the collector: name=value,name=value.",
   }),
-  exporter: field.enum("OTEL_TRACES_EXPORTER", ["otlp", "none"], {
+  tracesHeaders: field.string("OTEL_EXPORTER_OTLP_TRACES_HEADERS", {
+    optional: true,
+    secret: true,
+    description: "The same for traces. These win.",
+  }),
+  protocol: field.string("OTEL_EXPORTER_OTLP_PROTOCOL", {
+    optional: true,
+    description: "Only http/json is supported.",
+  }),
+  tracesProtocol: field.string("OTEL_EXPORTER_OTLP_TRACES_PROTOCOL", {
+    optional: true,
+    description: "The same for traces. This wins.",
+  }),
+  compression: field.string("OTEL_EXPORTER_OTLP_COMPRESSION", {
+    optional: true,
+    description: "gzip, or none as by default.",
+  }),
+  tracesCompression: field.string("OTEL_EXPORTER_OTLP_TRACES_COMPRESSION", {
+    optional: true,
+    description: "The same for traces. This wins.",
+  }),
+  propagators: field.string("OTEL_PROPAGATORS", {
+    optional: true,
+    description: "Any of tracecontext and baggage, or none. By default both.",
+  }),
+  sampler: field.string("OTEL_TRACES_SAMPLER", {
+    optional: true,
+    description: "Which traces are kept. By default parentbased_always_on.",
+  }),
+  samplerArgument: field.string("OTEL_TRACES_SAMPLER_ARG", {
+    optional: true,
+    description: "The share that a traceidratio sampler keeps, from 0 to 1.",
+  }),
+  resourceAttributes: field.string("OTEL_RESOURCE_ATTRIBUTES", {
+    optional: true,
+    description: "Attributes of the service: name=value,name=value.",
+  }),
+  exporter: field.custom("OTEL_TRACES_EXPORTER", parseExporter, {
+    expected: "one of otlp, none",
     optional: true,
     standIn: "none",
     description: "otlp switches tracing on, by default to a local collector; none switches it off.",
   }),
   serviceName: field.string("OTEL_SERVICE_NAME", {
     default: "handwired",
-    description: "The service's name in traces.",
+    description: "The service's name in traces. When set, it wins over service.name in OTEL_RESOURCE_ATTRIBUTES.",
   }),
   isDisabled: field.boolean("OTEL_SDK_DISABLED", { default: false, description: "Switches tracing off." }),
 };
+
+function parseExporter(text: string): "otlp" | "none" {
+  const name = text.toLowerCase();
+  if (name !== "otlp" && name !== "none") throw new Error("one of otlp, none");
+  return name;
+}

@@ -1,33 +1,14 @@
-import { once } from "node:events";
-import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
-import { json } from "node:stream/consumers";
-import { sql } from "kysely";
-import { expect, onTestFinished, test } from "vitest";
+import { sql } from "kysely"; // #if data
+import { expect, test } from "vitest";
 import { serveApp, sourcesIn, tempFolder } from "../../test/built-app.ts";
 import { startService } from "../../test/service.ts";
+import type { Routes } from "../web/server.ts";
+import { attributesOf, startCollector } from "./collector.testing.ts";
 
 const [traceId, parentSpanId] = ["1".repeat(32), "2".repeat(16)];
 const headers = { traceparent: `00-${traceId}-${parentSpanId}-01` };
 
-type Span = { name: string; spanId: string };
-
-async function startCollector() {
-  const spans: Span[] = [];
-  const server = createServer(async (request, response) => {
-    const { resourceSpans } = (await json(request)) as { resourceSpans: { scopeSpans: { spans: Span[] }[] }[] };
-    const isExpected = request.url === "/v1/traces" && request.headers.authorization === "Basic a=";
-    if (isExpected) {
-      spans.push(...resourceSpans.flatMap(({ scopeSpans }) => scopeSpans.flatMap((scope) => scope.spans)));
-    }
-    response.end("{}");
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => void server.close());
-  const OTEL_EXPORTER_OTLP_ENDPOINT = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  return { spans, settings: { OTEL_EXPORTER_OTLP_ENDPOINT, OTEL_EXPORTER_OTLP_HEADERS: "authorization=Basic%20a=" } };
-}
-
+// #if data
 test("a request continues its caller's trace, with its queries inside it and its id in the logs", async () => {
   const { spans, settings } = await startCollector();
   const { call, logs, provider } = await startService({
@@ -50,6 +31,22 @@ test("a request continues its caller's trace, with its queries inside it and its
     { msg: "Working", traceId },
     { msg: "Request answered", traceId },
   ]);
+});
+// #endif
+
+test("a request's span has its scheme and path, but not its query", async () => {
+  const { spans, settings } = await startCollector();
+  const failing: Routes = async (app) => void app.get("/books/:id", () => Promise.reject(new Error("Torn")));
+  const { call, provider } = await startService({ settings, routes: () => failing });
+  await call("GET /books/7?token=private");
+  await provider.close();
+  expect(attributesOf(spans.at(-1))).toMatchObject({
+    "url.scheme": "http",
+    "url.path": "/books/7",
+    "http.route": "/books/:id",
+    "error.type": "500",
+  });
+  expect(JSON.stringify(spans)).not.toContain("private");
 });
 
 test("the built program sends its last spans on exit", async () => {

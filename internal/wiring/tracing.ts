@@ -1,3 +1,4 @@
+import type { LogOutput } from "../app/logger.ts";
 import type { Needs } from "../ioc/modular-provider.ts";
 import { TracingConfig, tracingSchema } from "../tracing/config.ts";
 import type { App } from "./app.ts";
@@ -11,6 +12,15 @@ type Needed =
 
 export function withTracing<Base extends Needs<Needed>>(base: Base) {
   return class TracingWiring extends base {
+    readonly #logOutput: LogOutput;
+
+    constructor(...args: ConstructorParameters<Needs<Needed>>) {
+      super(...args);
+      const [, logOutput = process.stderr] = args;
+      this.#logOutput = logOutput as LogOutput;
+      this.addTo(this.getDatabaseSettings, this.getTracingConfig); // #if data
+    }
+
     readonly getTracingConfig = this.config(TracingConfig, tracingSchema);
 
     /** Undefined while tracing is off. */
@@ -19,7 +29,11 @@ export function withTracing<Base extends Needs<Needed>>(base: Base) {
         const config = this.getTracingConfig();
         if (config.url === undefined) return undefined;
         const { Tracing } = await import("../tracing/tracing.ts");
-        return new Tracing(config);
+        // The usual logger needs this getter for its trace ids, so tracing warns through one without them.
+        const { createLogger } = await import("../app/logger.ts");
+        const logger = await createLogger(this.getLogConfig(), this.#logOutput, () => ({}));
+        const isServiceNameSet = this.sources.find(["OTEL_SERVICE_NAME"]).length > 0;
+        return new Tracing(config, { logger, isServiceNameSet });
       },
       { close: (tracing) => tracing?.close() },
     );
@@ -44,11 +58,6 @@ export function withTracing<Base extends Needs<Needed>>(base: Base) {
       this.getQueryListeners,
       this.singleton(async () => (await this.getTracing())?.onQuery),
     );
-
-    constructor(...args: ConstructorParameters<Needs<Needed>>) {
-      super(...args);
-      this.addTo(this.getDatabaseSettings, this.getTracingConfig);
-    }
     // #endif
   };
 }
