@@ -31,7 +31,7 @@ export class CachedPrices implements Prices {
 export function fetchRates(cache: Cache, url: string, token: string): Promise<Response> {
   // #region fetch
   const upstream = new FetchCache(cache, { errorLifetimeMs: 2000 });
-  return upstream.fetch(url, { headers: { authorization: `Bearer ${token}` } }, { lifetimeMs: 600_000 });
+  return upstream.fetch(url, { headers: { authorization: `Token ${token}` } }, { lifetimeMs: 600_000 });
   // #endregion
 }
 

@@ -22,7 +22,7 @@ const failureOf = (work: () => unknown): Promise<Error> =>
     );
 
 const leaks: Record<string, () => unknown> = {
-  "a URL's input": () => new URL(`postgres://app:${SECRET}@/db?host=/run/sockets`),
+  "a URL's input": () => new URL(`mysql://app:${SECRET}@/db?host=/run/sockets`),
   "a URL in a message": () => new Request(`http://app:${SECRET}@127.0.0.1/`),
   "a command line": () => promisify(execFile)(process.execPath, ["-e", "process.exit(3)", SECRET]),
   "the arguments of a missing program": () => promisify(execFile)("./missing-program", [SECRET]),
@@ -95,7 +95,7 @@ test("loops, long chains, throwing getters and values that are no errors are all
 test.each([
   ["at db://app:se@sa/me@host/db now", "at db://app:********@host/db now"],
   ["at db://app:open sesame@host/db", "at db://app:********@host/db"],
-  ["GET https://host/a?page=2&api_key=sesame failed", "GET https://host/a?page=2&api_key=******** failed"],
+  ["GET https://host/a?page=2&access_token=sesame failed", "GET https://host/a?page=2&access_token=******** failed"],
   ["host=db password='open sesame' user=app", "host=db password=******** user=app"],
   [
     "unknown command 'auth', with args beginning with: 'x'",

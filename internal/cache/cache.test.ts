@@ -103,8 +103,8 @@ test.each([
   [{ CACHE_URL: "redis://:secret@127.0.0.1/name" }, "CACHE_URL names no Redis"],
   [{ CACHE_PREFIX: "a*" }, 'CACHE_PREFIX "a*" is not usable'],
 ])("check reports %o with the other settings", async (env, sentence) => {
-  const { code, stderr } = await runApp(["check"], { env: { ...env, WEB_PORT: "x" } });
+  const { code, stderr } = await runApp(["check"], { env: { ...env, LOG_LEVEL: "x" } });
   expect([code, stderr]).toEqual([78, expect.stringContaining(sentence)]);
-  expect(stderr).toContain("WEB_PORT");
+  expect(stderr).toContain("LOG_LEVEL");
   expect(stderr).not.toContain("secret");
 });

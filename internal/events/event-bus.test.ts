@@ -3,7 +3,7 @@ import { setImmediate as tick } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { testProvider } from "../../test/service.ts";
 import { AppError } from "../app/errors.ts";
-import { createEventBus, type EventBusParts } from "./event-bus.ts";
+import { createEventBus, type Dispatcher, type EventBusParts } from "./event-bus.ts";
 
 type Bell = { rang: number; broke: { part: string } };
 
@@ -53,4 +53,17 @@ test("a subscriber's outage is logged when it begins and ends, and other failure
     { msg: "A subscriber works again", missed: 3 },
     { err: { code: "unavailable" } },
   ]);
+});
+
+test("a subscriber can dispatch through the provider's getter", async () => {
+  const { provider } = testProvider();
+  const getBell = async () => (await provider.getEvents()) as unknown as Dispatcher<Bell>;
+  const seen: unknown[] = [];
+  const onAny = async ({ name }: { name: string }) => {
+    seen.push(name);
+    if (name === "rang") await (await getBell()).dispatch("broke", { part: "rope" });
+  };
+  provider.override("getSubscribers", async () => [{ name: "chain", onAny }]);
+  await provider.runInScope(async () => (await getBell()).dispatch("rang", 1));
+  expect(seen).toEqual(["rang", "broke"]);
 });
