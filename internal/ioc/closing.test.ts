@@ -1,4 +1,5 @@
-import { expect, test, vi } from "vitest";
+import { describe, expect, test, vi } from "vitest";
+import { BaseProvider } from "./base-provider.ts";
 import { OpenProvider, tick } from "./open-provider.testing.ts";
 
 const never = () => new Promise(() => {});
@@ -95,6 +96,7 @@ test.each(["a build", "a closer"])("background work that %s starts during closin
 test("background work that keeps renewing itself holds closing only until the deadline", async () => {
   const provider = new OpenProvider();
   const getDatabase = provider.add("getDatabase", "singleton", () => 1, { close: () => {} });
+  vi.spyOn(provider as never as { onBackgroundFailure(): void }, "onBackgroundFailure").mockReturnValue();
   const renew = (): unknown => provider.runInBackground("job", tick).then(renew, () => {});
   getDatabase();
   renew();
@@ -142,4 +144,121 @@ test("closing can be given all the time in the world", async () => {
   const provider = new OpenProvider();
   provider.add("getSlow", "singleton", () => 1, { close: () => new Promise((done) => setTimeout(done, 20)) })();
   await expect(provider.close({ timeoutMs: Infinity })).resolves.toBeUndefined();
+});
+
+test("a scope whose start throws is closed", async () => {
+  const provider = new OpenProvider();
+  const close = vi.fn();
+  const getFile = provider.add("getFile", "scoped", () => 1, { close });
+  const start = () => {
+    getFile();
+    throw new Error("No start.");
+  };
+  expect(() => provider.openScope(start)).toThrow("No start.");
+  await provider.close();
+  expect([close.mock.calls, provider.openScopes]).toEqual([[[1]], 0]);
+});
+
+class Pooled extends BaseProvider {
+  readonly dispose = vi.fn<() => void>();
+  readonly connection = { [Symbol.dispose]: this.dispose };
+  readonly getAConnection = this.ephemeral(() => this.connection);
+  readonly getGiven = this.scoped(() => ({}));
+  readonly getUnclosed = this.scoped(() => this.connection, { close: () => {} });
+}
+
+test.each<[string, (provider: Pooled) => unknown]>([
+  ["fetched outside a scope", (provider) => provider.getAConnection()],
+  ["provided", (provider) => provider.runInScope(() => provider.getGiven.provide(provider.connection))],
+  ["closed by an option", (provider) => provider.runInScope(provider.getUnclosed)],
+])("a pooled disposable that was once %s is disposed by each later scope", async (_how, useOnce) => {
+  const provider = new Pooled();
+  await useOnce(provider);
+  expect(provider.dispose).toHaveBeenCalledTimes(0);
+  await provider.runInScope(provider.getAConnection);
+  await provider.runInScope(provider.getAConnection);
+  expect(provider.dispose).toHaveBeenCalledTimes(2);
+});
+
+describe.each(["singleton", "named", "scoped"] as const)("a %s's closer", (lifetime) => {
+  const buildAndClose = (provider: OpenProvider, work: () => unknown) =>
+    provider.runInScope(work).then(() => provider.close());
+
+  test.each(["getLog", "getAlias"] as const)("is refused %s once that is closed", async (name) => {
+    const provider = new OpenProvider();
+    const getLog = provider.add("getLog", lifetime, () => ({ [Symbol.dispose]: () => {} }));
+    const getters = { getLog, getAlias: provider.add("getAlias", lifetime, getLog) };
+    const getMailer = provider.add("getMailer", lifetime, () => 1, { close: getters[name] });
+    const work = () => [getMailer, getters[name], getters[name]].map((get) => get());
+    await expect(buildAndClose(provider, work)).rejects.toThrow(
+      new RegExp(`${name}\\S* is closed already, and was asked for while closing getMailer`),
+    );
+  });
+
+  test("may build something, which then closes before its dependencies", async () => {
+    const provider = new OpenProvider();
+    const closed: unknown[] = [];
+    const close = (name: unknown) => closed.push(name);
+    const getLog = provider.add("getLog", lifetime, () => "log", { close });
+    const getFarewell = provider.add("getFarewell", lifetime, () => `farewell to ${getLog()}`, { close });
+    await buildAndClose(provider, provider.add("getMailer", lifetime, getLog, { close: getFarewell }));
+    expect(closed).toEqual(["farewell to log", "log"]);
+  });
+
+  test("may throw a value that cannot become text", async () => {
+    const provider = new OpenProvider();
+    const close = vi.fn();
+    const odd = Object.create(null);
+    const getLow = provider.add("getLow", lifetime, () => 1, { close });
+    const getOdd = provider.add("getOdd", lifetime, getLow, { close: () => Promise.reject(odd) });
+    await expect(buildAndClose(provider, getOdd)).rejects.toMatchObject({ errors: [odd] });
+    expect(close).toHaveBeenCalledTimes(1);
+  });
+});
+
+test("a chain of 20,000 names is closed, dependents first", async () => {
+  const closed: number[] = [];
+  const provider = new (class extends BaseProvider {
+    readonly getLinkFor: (name: string) => number = this.named(
+      (name) => (name === "0" ? 0 : this.getLinkFor(String(Number(name) - 1)) + 1),
+      { close: (link) => closed.push(link) },
+    );
+  })();
+  const links = Array.from({ length: 20_000 }, (_, index) => provider.getLinkFor(String(index)));
+  await provider.close({ timeoutMs: Infinity });
+  expect(closed.join()).toBe(links.reverse().join());
+});
+
+test("closers that keep building end at the deadline, and the rest is closed", async () => {
+  const provider = new (class extends OpenProvider {
+    readonly getNextFor: (name: string) => number = this.named(Number, {
+      close: (count) => this.getNextFor(String(count + 1)),
+    });
+    readonly getAnother: () => number = this.ephemeral(() => 1, { close: () => this.getAnother() });
+  })();
+  const close = vi.fn();
+  provider.add("getLow", "singleton", () => 1, { close })();
+  provider.getNextFor("0");
+  provider.closeTimeoutMs = 10;
+  await expect(provider.runInScope(provider.getAnother)).rejects.toThrow(
+    "getAnother: built while closing, after 10 ms",
+  );
+  await expect(provider.close()).rejects.toThrow(/getNextFor\("\d+"\): built while closing, after 10 ms/);
+  expect(close).toHaveBeenCalledTimes(1);
+});
+
+test("two scopes may both await closing, which still waits for a third", async () => {
+  const provider = new OpenProvider();
+  const events: string[] = [];
+  provider.add("getLow", "singleton", () => 1, { close: () => events.push("closed") })();
+  const closeSoon = () => tick().then(() => provider.close());
+  await Promise.all([
+    provider.runInScope(closeSoon),
+    provider.runInScope(() => provider.runInScope(closeSoon)),
+    provider.runInScope(async () => {
+      await tick().then(tick).then(tick);
+      events.push("third");
+    }),
+  ]);
+  expect(events).toEqual(["third", "closed"]);
 });

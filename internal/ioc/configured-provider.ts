@@ -56,25 +56,21 @@ export class ConfiguredProvider extends BaseProvider {
   requireConfig(getters: Iterable<ConfigGetter> = this.declaredConfig.keys()): void {
     const problems = [...getters].flatMap((getter) => {
       const areas = this.#declared.get(getter)?.areas;
-      return (areas ? namesOf(areas) : [undefined]).flatMap((name) => {
-        try {
-          getter(name as never);
-          return [];
-        } catch (error) {
-          if (error instanceof ConfigError) return error.problems;
-          throw error;
-        }
-      });
+      if (areas === undefined) return problemsOf(getter, undefined);
+      return areaNames(areas).flatMap((name) => problemsOf(getter, name));
     });
     if (problems.length > 0) throw new ConfigError(problems);
   }
 
   /** Every schema, plain and under each prefix in use. */
   settings(): { schema: AnySchema; prefix?: string }[] {
-    return [...this.declaredConfig.values()].flatMap(({ schema, areas }) => [
-      { schema },
-      ...(areas ? namesOf(areas).map((name) => ({ schema, prefix: prefixOf(areas, name) })) : []),
-    ]);
+    const settings: { schema: AnySchema; prefix?: string }[] = [];
+    for (const { schema, areas } of this.declaredConfig.values()) {
+      settings.push({ schema });
+      if (areas === undefined) continue;
+      for (const name of areaNames(areas)) settings.push({ schema, prefix: prefixOf(areas, name) });
+    }
+    return settings;
   }
 }
 
@@ -82,7 +78,17 @@ function prefixOf(areas: Areas, name: string): string {
   return areas.prefix.replace("<name>", () => name);
 }
 
-function namesOf(areas: Areas): readonly string[] {
+function problemsOf(getter: ConfigGetter, name: string | undefined): ConfigError["problems"] {
+  try {
+    getter(name as never);
+    return [];
+  } catch (error) {
+    if (error instanceof ConfigError) return error.problems;
+    throw error;
+  }
+}
+
+function areaNames(areas: Areas): readonly string[] {
   try {
     return areas.names();
   } catch (error) {

@@ -30,45 +30,67 @@ export function graphOf(provider: BaseProvider): GraphNode[] {
 
 export function reachableFrom(nodes: readonly GraphNode[], root: string): GraphNode[] {
   const names = new Set([root]);
-  for (const name of names) nodes.find((node) => node.name === name)?.dependencies.forEach((next) => names.add(next));
+  for (const name of names) {
+    const node = nodes.find((each) => each.name === name);
+    for (const dependency of node?.dependencies ?? []) names.add(dependency);
+  }
   return nodes.filter(({ name }) => names.has(name));
 }
 
-const caption = ({ lifetime, buildMs }: GraphNode): string =>
-  buildMs === null ? lifetime : `${lifetime}, ${buildMs} ms`;
+export const graphFormats = { tree: toTree, mermaid: toMermaid, dot: toDot, json: toJson };
 
-export const graphFormats = {
-  tree(nodes: readonly GraphNode[]): string {
-    const shown = new Set<GraphNode>();
-    const draw = (node: GraphNode, lead: string, indent: string): string[] => {
-      if (shown.has(node)) return [`${lead}${node.name} (see above)`];
-      shown.add(node);
-      const children = nodes.filter(({ name }) => node.dependencies.includes(name));
-      return [`${lead}${node.name} (${caption(node)})`].concat(
-        children.flatMap((child) =>
-          child === children.at(-1)
-            ? draw(child, `${indent}└─ `, `${indent}   `)
-            : draw(child, `${indent}├─ `, `${indent}│  `),
-        ),
-      );
-    };
-    const roots = nodes.filter(({ name }) => !nodes.some((by) => by.name !== name && by.dependencies.includes(name)));
-    return [...roots, ...nodes].flatMap((node) => (shown.has(node) ? [] : draw(node, "", ""))).join("\n");
-  },
-  mermaid: (nodes: readonly GraphNode[]): string =>
-    [
-      "flowchart LR",
-      ...nodes.map((node) => `${node.name}["${node.name}<br>${caption(node)}"]:::${node.lifetime}`),
-      ...nodes.flatMap(({ name, dependencies }) => dependencies.map((next) => `${name} --> ${next}`)),
-      ...Object.entries(COLORS).map(([lifetime, color]) => `classDef ${lifetime} fill:${color},color:#000`),
-    ].join("\n  "),
-  dot: (nodes: readonly GraphNode[]): string =>
-    [
-      "digraph { rankdir=LR; node [shape=box, style=filled]",
-      ...nodes.map(
-        (node) => `"${node.name}" [label="${node.name}\\n${caption(node)}", fillcolor="${COLORS[node.lifetime]}"]`,
-      ),
-      ...nodes.flatMap(({ name, dependencies }) => dependencies.map((next) => `"${name}" -> "${next}"`)),
-    ].join("\n  ") + "\n}",
-  json: (nodes: readonly GraphNode[]): string => JSON.stringify(nodes, null, 2),
-};
+function toTree(nodes: readonly GraphNode[]): string {
+  const lines: string[] = [];
+  const shown = new Set<GraphNode>();
+
+  function draw(node: GraphNode, lead: string, indent: string): void {
+    if (shown.has(node)) {
+      lines.push(`${lead}${node.name} (see above)`);
+      return;
+    }
+    shown.add(node);
+    lines.push(`${lead}${node.name} (${caption(node)})`);
+    const children = nodes.filter(({ name }) => node.dependencies.includes(name));
+    for (const child of children) {
+      if (child === children.at(-1)) draw(child, `${indent}└─ `, `${indent}   `);
+      else draw(child, `${indent}├─ `, `${indent}│  `);
+    }
+  }
+
+  const hasDependents = (node: GraphNode): boolean =>
+    nodes.some((other) => other !== node && other.dependencies.includes(node.name));
+  const roots = nodes.filter((node) => !hasDependents(node));
+  // Getters that depend on each other are under no root, so the rest get a turn too.
+  for (const node of [...roots, ...nodes]) {
+    if (!shown.has(node)) draw(node, "", "");
+  }
+  return lines.join("\n");
+}
+
+function toMermaid(nodes: readonly GraphNode[]): string {
+  const boxes = nodes.map((node) => `${node.name}["${node.name}<br>${caption(node)}"]:::${node.lifetime}`);
+  const arrows = edgesOf(nodes).map(({ from, to }) => `${from} --> ${to}`);
+  const styles = Object.entries(COLORS).map(([lifetime, color]) => `classDef ${lifetime} fill:${color},color:#000`);
+  return ["flowchart LR", ...boxes, ...arrows, ...styles].join("\n  ");
+}
+
+function toDot(nodes: readonly GraphNode[]): string {
+  const boxes = nodes.map(
+    (node) => `"${node.name}" [label="${node.name}\\n${caption(node)}", fillcolor="${COLORS[node.lifetime]}"]`,
+  );
+  const arrows = edgesOf(nodes).map(({ from, to }) => `"${from}" -> "${to}"`);
+  const lines = ["digraph { rankdir=LR; node [shape=box, style=filled]", ...boxes, ...arrows];
+  return `${lines.join("\n  ")}\n}`;
+}
+
+function toJson(nodes: readonly GraphNode[]): string {
+  return JSON.stringify(nodes, null, 2);
+}
+
+function edgesOf(nodes: readonly GraphNode[]): { from: string; to: string }[] {
+  return nodes.flatMap(({ name, dependencies }) => dependencies.map((to) => ({ from: name, to })));
+}
+
+function caption({ lifetime, buildMs }: GraphNode): string {
+  return buildMs === null ? lifetime : `${lifetime}, ${buildMs} ms`;
+}

@@ -40,7 +40,8 @@ describe.each(cases)("$lifetime, async: $isAsync", ({ lifetime, isAsync }) => {
     const getLeaf = provider.add("getLeaf", lifetime, styled(leaf));
     const getTop = provider.add("getTop", lifetime, styled(getLeaf));
     await provider.runInScope(async () => {
-      for (const error of await Promise.all([1, 2].map(async () => getTop()).map((top) => top.catch((e) => e)))) {
+      for (const outcome of await Promise.allSettled([1, 2].map(async () => getTop()))) {
+        const error = (outcome as PromiseRejectedResult).reason;
         expect(error).toBeInstanceOf(Broken);
         expect(error.message).toBe(`No disk. (while building ${label("getTop")} → ${label("getLeaf")})`);
         expect(error.stack).toContain(error.message);
@@ -112,7 +113,7 @@ describe.each(cases)("$lifetime, async: $isAsync", ({ lifetime, isAsync }) => {
       closed.push(name);
       if (name !== "low") throw new Broken(`${String(name)} is stuck`);
     };
-    const after = (dependency: () => unknown, name: string) =>
+    const after = (dependency: () => unknown, name: string): (() => unknown) =>
       isAsync ? async () => (await dependency(), name) : () => (dependency(), name);
     const getLow = provider.add(
       "getLow",
@@ -266,4 +267,25 @@ test.each(LIFETIMES)("a %s is retried after an error whose message is no text", 
     await expect(Promise.resolve().then(get)).rejects.toBe(odd);
     expect(get()).toBe("built");
   });
+});
+
+class Greeter extends BaseProvider {
+  readonly getWord = this.singleton(() => "real");
+  readonly getGreetingFor = this.named(async (name) => `Hello, ${name}`);
+}
+
+test("decorators stay around a later override, in their order", () => {
+  const provider = new Greeter();
+  provider.override("getWord", () => "first");
+  provider.decorate("getWord", (word) => `(${word})`);
+  provider.decorate("getWord", (word) => `[${word}]`);
+  provider.override("getWord", () => "second");
+  expect(provider.getWord()).toBe("[(second)]");
+});
+
+test("an async getter stays async when its override returns a plain value", async () => {
+  const provider = new Greeter();
+  provider.override("getGreetingFor", (name) => `Hi, ${name}`);
+  provider.decorate("getGreetingFor", (greeting) => greeting.then((text) => `${text}!`));
+  await expect(provider.getGreetingFor("you")).resolves.toBe("Hi, you!");
 });

@@ -2,7 +2,8 @@ import { AsyncLocalStorage, createHook } from "node:async_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { BaseProvider } from "./base-provider.ts";
 import type { Binding } from "./binding.ts";
-import { type Build, storage } from "./build.ts";
+import type { Build } from "./build.ts";
+import { currentBuild } from "./context.ts";
 import { guardNetwork } from "./network-guard.ts";
 
 const POLL_MS = 5;
@@ -105,7 +106,7 @@ export class Offline {
     const builds: Build[] = [];
     this.#builds.set(binding, builds);
     binding.factory = (...args): unknown => {
-      const build = storage.getStore()?.build;
+      const build = currentBuild();
       if (build?.binding === binding) builds.push(build);
       return callers.run({ offline: this, binding }, factory, ...args);
     };

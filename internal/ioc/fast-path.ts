@@ -1,0 +1,190 @@
+// What exists only for speed. It skips bookkeeping that nobody would read, and model.test.ts checks that no outcome
+// depends on it. Switching the AsyncLocalStorage costs far more than a typical factory, and a Build costs a few times as
+// much, so there are four shortcuts:
+//
+//   1. A built singleton returns its result at once.
+//   2. A synchronous factory runs directly: a variable, not the storage, says that its build is the current one.
+//   3. A synchronous ephemeral gets its Build only if something turns out to need it.
+//   4. Where the storage must be switched, that is done in the cheapest way that Node offers.
+import { AsyncResource } from "node:async_hooks";
+import type { Binding } from "./binding.ts";
+import { Build, type Context, NO_ARGS, pendingBuilds, storage } from "./build.ts";
+import { findPath } from "./dependencies.ts";
+import { disposerOf } from "./disposables.ts";
+import { originOf, showPath, WiringError } from "./errors.ts";
+
+// 1. Built singletons.
+
+export function withSingletonShortcut<T>(binding: Binding, getter: () => T): () => T {
+  return () => {
+    if (binding.warm !== undefined && !mustRecordSingletons()) return binding.warm as T;
+    return getter();
+  };
+}
+
+/**
+ * While no build is pending, the caller is no factory. And what a direct run builds is closed before any singleton, so
+ * its dependency on one matters only to the graph, which shows each getter's first build.
+ */
+function mustRecordSingletons(): boolean {
+  if (pendingBuilds.count === 0) return false;
+  return direct.build === undefined || direct.build.binding.buildMs === undefined;
+}
+
+export function keepWarm({ binding, state, result }: Build): void {
+  if (state === "built" && binding.root.closing === undefined) binding.warm = result;
+}
+
+/** Once a provider is closing, its getters must check what is still open. */
+export function stopShortcuts(bindings: readonly Binding[]): void {
+  for (const binding of bindings) {
+    binding.warm = undefined;
+    if (binding.lifetime === "ephemeral") binding.isSync = false;
+  }
+}
+
+// 2. Direct runs. The storage is needed only to recognize a factory's calls after an await.
+//
+// A scoped getter runs directly only if it is declared `sync`. Its past is not enough to go by: if it did return a
+// promise, a later caller could be its own factory, which is a cycle, or other code in the scope, which may wait, and
+// nothing would tell them apart. An ephemeral has no later callers, so it runs directly once it has been synchronous.
+
+/** The factory that is running directly: its `build`, or its `binding` and `args` while shortcut 3 has made none. */
+const direct: { build: Build | undefined; binding: Binding | undefined; args: readonly unknown[] } = {
+  build: undefined,
+  binding: undefined,
+  args: NO_ARGS,
+};
+
+export function noteIfSync(build: Build, returned: unknown): void {
+  const { binding } = build;
+  if (returned instanceof Promise) notePromise(build, returned);
+  else if (binding.lifetime === "ephemeral") binding.isSync ??= true;
+}
+
+function notePromise(build: Build, promise: Promise<unknown>): void {
+  const { binding } = build;
+  if (binding.lifetime === "scoped" && binding.isSync) {
+    promise.catch(() => {}); // Nobody will receive it.
+    throw build.fail(new WiringError(`${binding.name} is declared sync, but returned a promise. Remove the option.`));
+  }
+  binding.isSync = false;
+}
+
+/** Only if the storage holds the right scope already, and no other build that the factory's timers would inherit. */
+export function mayRunDirectly(build: Build, context: Context | undefined): boolean {
+  return build.binding.isSync === true && context?.scope === build.scope && context?.build === undefined;
+}
+
+export function runDirectly(build: Build): unknown {
+  const outer = direct.build;
+  let returned: unknown;
+  direct.build = build;
+  try {
+    returned = build.callFactory();
+  } finally {
+    direct.build = outer;
+  }
+  return acceptDirect(build, returned);
+}
+
+function acceptDirect(build: Build, returned: unknown): unknown {
+  if (!(returned instanceof Promise)) return build.accept(returned);
+  notePromise(build, returned);
+  return build.accept(recoverDependencies(build, returned));
+}
+
+/**
+ * For the one call in which a synchronous ephemeral returns a promise after all. The getters that it calls after an
+ * await do not see its build, so this restores what they would have recorded: the closing order, and an error's path.
+ */
+async function recoverDependencies(build: Build, promise: Promise<unknown>): Promise<unknown> {
+  const startedAt = performance.now();
+  try {
+    return await promise;
+  } catch (error) {
+    const origin = originOf(error);
+    if (origin?.build instanceof Build && origin.time > startedAt && !dependsOn(build, origin.build)) {
+      build.dependOn(origin.build);
+      showPath(error, [...build.path, ...origin.path], origin.build);
+    }
+    throw error;
+  } finally {
+    // What it awaited is older, and so closes later anyway. What is still pending may be a dependency too.
+    for (const pending of build.scope?.pending ?? []) {
+      if (pending instanceof Build && !dependsOn(pending, build)) build.dependOn(pending);
+    }
+  }
+}
+
+function dependsOn(build: Build, dependency: Build): boolean {
+  return findPath(build, (each) => each === dependency) !== undefined;
+}
+
+// 3. Ephemerals without a Build. One that no factory asked for, that uses only built singletons and that returns
+// nothing to close leaves nothing to record.
+
+export function withEphemeralShortcut<Args extends unknown[], T>(
+  binding: Binding,
+  getter: (...args: Args) => T,
+): (...args: Args) => T {
+  if (binding.options?.close !== undefined) return getter;
+  return (...args) => {
+    if (pendingBuilds.count > 0 || direct.binding !== undefined || binding.isSync !== true) return getter(...args);
+    const { factory } = binding;
+    let returned: unknown;
+    direct.binding = binding;
+    if (args.length > 0) direct.args = args;
+    try {
+      returned = args.length === 0 ? factory() : factory(...(args as unknown[] as never[]));
+    } catch (error) {
+      throw takeDirectBuild().fail(error);
+    }
+    if (direct.binding === undefined || disposerOf(returned) !== undefined || returned instanceof Promise) {
+      return acceptDirect(takeDirectBuild(), returned) as T;
+    }
+    direct.binding = undefined;
+    if (args.length > 0) direct.args = NO_ARGS;
+    binding.builds++;
+    return returned as T;
+  };
+}
+
+/** The build of the factory that is running directly, if any. Makes it now, if shortcut 3 has put that off. */
+export function directBuild(): Build | undefined {
+  if (direct.binding !== undefined) {
+    direct.build = new Build(direct.binding, direct.args, storage.getStore()?.scope, undefined);
+    direct.binding = undefined;
+    direct.args = NO_ARGS;
+  }
+  return direct.build;
+}
+
+function takeDirectBuild(): Build {
+  const build = directBuild()!;
+  build.scope = storage.getStore()?.scope; // It may have been made inside a callback that is bound to another scope.
+  direct.build = undefined;
+  return build;
+}
+
+// 4. Switching the storage. From Node 24 on, `storage.run` copies a map on the way in and again on the way out. An
+// AsyncResource puts the old map back instead, which saves the second copy. Before 24, `run` is the cheaper one.
+
+const STORAGE_COPIES_ON_EXIT = Number.parseInt(process.versions.node) >= 24;
+
+/** Runs `work` in `context`, as `storage.run` does. A factory that is running directly is not current in there. */
+export function enter<Args extends unknown[], T>(context: Context, work: (...args: Args) => T, ...args: Args): T {
+  const outer = directBuild();
+  direct.build = undefined;
+  try {
+    if (!STORAGE_COPIES_ON_EXIT) return storage.run(context, work, ...args);
+    return new AsyncResource("Provider").runInAsyncScope(enterWith<Args, T>, undefined, context, work, ...args);
+  } finally {
+    direct.build = outer;
+  }
+}
+
+function enterWith<Args extends unknown[], T>(context: Context, work: (...args: Args) => T, ...args: Args): T {
+  storage.enterWith(context);
+  return work(...args);
+}
