@@ -15,7 +15,7 @@ import {
   type Sampler,
   TraceIdRatioBasedSampler,
 } from "@opentelemetry/sdk-trace-node";
-import { quote } from "../config/secrets.ts";
+import { quote } from "../app/errors.ts";
 import { type TracingConfig, tracingSchema } from "./config.ts";
 
 // As OpenTelemetry specifies, names are read in any case, and a value that is not supported is warned of and ignored.
