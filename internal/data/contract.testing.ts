@@ -3,13 +3,18 @@ import { expect, test } from "vitest";
 import { runApp } from "../../test/built-app.ts";
 import { testProvider } from "../../test/service.ts";
 import { systemClock } from "../app/clock.ts";
+import { transactionContract } from "./contract-transactions.testing.ts";
+import { type Column, valueContract } from "./contract-values.testing.ts";
 import { type Migration, Migrator } from "./migrator.ts";
 
 const createNotes: Migration = { name: "notes", up: (db) => sql`create table notes (text text)`.execute(db) };
 const broken: Migration = { name: "broken", up: (db) => sql`nonsense`.execute(db) };
 
 /** What every database must do alike. `emptyDsn` gives a new, empty one on each call. */
-export function databaseContract(emptyDsn: () => string | Promise<string>): void {
+export function databaseContract(emptyDsn: () => string | Promise<string>, ownColumns: readonly Column[] = []): void {
+  transactionContract(emptyDsn);
+  valueContract(emptyDsn, ownColumns);
+
   async function open(migrations = [createNotes]) {
     const { provider } = testProvider({ DB_DSN: await emptyDsn() });
     const database = await provider.getDatabase();
@@ -77,5 +82,37 @@ export function databaseContract(emptyDsn: () => string | Promise<string>): void
   test("a database that is newer than the program is refused", async () => {
     const { database } = await open();
     await expect(new Migrator(database, systemClock, []).migrate()).rejects.toThrow("newer than this program");
+  });
+
+  test("a removed package's migrations are left alone, and a known package's later ones are refused", async () => {
+    const named = (...names: string[]) => names.map((name) => ({ name, up: async () => {} }));
+    const all = named("shop-001-items", "shop-002-prices", "shop-admin-001-users");
+    const { database } = await open(all);
+    const migrate = (migrations: Migration[]) => new Migrator(database, systemClock, migrations).migrate();
+    expect(await migrate(named("shop-001-items", "shop-002-prices"))).toEqual([]);
+    expect(await migrate([])).toEqual([]);
+    expect(await migrate(all)).toEqual([]);
+    await expect(migrate(named("shop-001-items"))).rejects.toThrow(/newer than this program.*shop-002-prices/);
+  });
+
+  test("a signal ends the wait for the migration lock, and nothing is applied", async () => {
+    const DB_DSN = await emptyDsn();
+    const [ours, theirs] = await Promise.all([1, 2].map(() => testProvider({ DB_DSN }).provider.getDatabase()));
+    const waiter = new Migrator(ours!, systemClock, [createNotes]);
+    const abortMeanwhile = async () => {
+      await expect(waiter.migrate({ signal: AbortSignal.timeout(100) })).rejects.toHaveProperty("name", "TimeoutError");
+      throw new Error("The waiter gave up.");
+    };
+    const holder = new Migrator(theirs!, systemClock, [{ name: "slow", up: abortMeanwhile }]);
+    await expect(holder.migrate()).rejects.toThrow("The waiter gave up.");
+    expect(await waiter.migrate()).toEqual(["notes"]);
+  });
+
+  test("a signal during a migration stops before the next, and nothing is applied", async () => {
+    const { database } = await open([]);
+    const shutdown = new AbortController();
+    const migrator = new Migrator(database, systemClock, [{ name: "first", up: async () => shutdown.abort() }, broken]);
+    await expect(migrator.migrate(shutdown)).rejects.toHaveProperty("name", "AbortError");
+    expect(await migrator.pending()).toHaveLength(2);
   });
 }

@@ -1,7 +1,11 @@
 import { expect, test } from "vitest";
 import { runApp, serveApp, tempFolder } from "../../test/built-app.ts";
-import { startService } from "../../test/service.ts";
+import { migratedProvider, startService, testProvider } from "../../test/service.ts";
+import { systemClock } from "../app/clock.ts";
+import { Migrator } from "../data/migrator.ts";
 import type { CarEvent } from "./car-manager.ts";
+import { CarRepository } from "./car-repository.ts";
+import { garageMigrations } from "./migrations.ts";
 
 const audi = { brand: "audi", color: "red" };
 export const toLines = (cars: object[]) => cars.map((car) => `${JSON.stringify(car)}\n`).join("");
@@ -58,6 +62,36 @@ export function garageContract(emptyDsn: () => string | Promise<string>): void {
       toLines(cars(1)),
       toLines(cars(1200)),
     ]);
+  });
+
+  test("pages lead back as well as on, also from a page whose cars are gone", async () => {
+    const { provider } = await migratedProvider({ DB_DSN: await emptyDsn() });
+    const { cars } = await provider.getGarageFor("default");
+    for (let count = 0; count < 5; count++) await cars.create(audi);
+    const first = await cars.list(2);
+    const second = await cars.list(2, first.next);
+    const third = await cars.list(2, second.next);
+    expect([first.previous, second.previous, third.previous]).toEqual([undefined, 0, first.next]);
+    await cars.delete(third.cars[0]!.id);
+    expect(await cars.list(2, second.next)).toEqual({ cars: [], previous: first.next });
+    for (const { id } of first.cars) await cars.delete(id);
+    expect((await cars.list(2, first.next)).previous).toBeUndefined();
+  });
+
+  test("brand counts include the cars from before their migration, and follow every write", async () => {
+    const database = await testProvider({ DB_DSN: await emptyDsn() }).provider.getDatabase();
+    const [ours, theirs] = [new CarRepository(database, "ours"), new CarRepository(database, "theirs")];
+    const audis = (...ids: string[]) => ids.map((id) => ({ id, ...audi }));
+    await new Migrator(database, systemClock, garageMigrations.slice(0, 1)).migrate();
+    await ours.insert(audis("1", "2"));
+    await theirs.insert(audis("1"));
+    await new Migrator(database, systemClock, garageMigrations).migrate();
+    expect(await ours.countByBrand()).toEqual({ audi: 2 });
+    await ours.insert(audis("2", "3"));
+    await ours.update({ id: "1", brand: "bmw", color: "blue" });
+    expect(await ours.countByBrand()).toEqual({ audi: 2, bmw: 1 });
+    await ours.delete("1");
+    expect([await ours.countByBrand(), await theirs.countByBrand()]).toEqual([{ audi: 2 }, { audi: 1 }]);
   });
 
   test("an acknowledged write survives kill -9", async () => {

@@ -9,6 +9,14 @@ import { freePort } from "../../test/free-port.ts";
 
 export const PASSWORD = "sesame";
 
+/** A database with one of these names asks for something other than SCRAM. */
+const ACCESS_RULES = `hostnossl tls_only all 127.0.0.1/32 reject
+host clear_text all 127.0.0.1/32 password
+host no_password all 127.0.0.1/32 trust
+host all all 127.0.0.1/32 scram-sha-256
+local all all scram-sha-256
+`;
+
 /** Debian keeps the server's programs off PATH. */
 const DEBIAN = "/usr/lib/postgresql";
 
@@ -26,16 +34,19 @@ export function usePostgres() {
   const control = (...args: string[]) => run(join(programs, "pg_ctl"), "--pgdata=data", "--log=log", "--wait", ...args);
   const dsn = (name: string) => `postgres://app:${PASSWORD}@127.0.0.1:${port}/${name}`;
   const server = {
+    /** Also holds the server's Unix socket. */
+    folder,
     certificate: join(folder, "server.crt"),
     start: () =>
       control(
         "start",
         "-o",
-        `-h 127.0.0.1 -p ${port} -k '' -l -c ssl_cert_file=../server.crt -c ssl_key_file=../server.key`,
+        `-h 127.0.0.1 -p ${port} -k ${folder} -l -c ssl_cert_file=../server.crt -c ssl_key_file=../server.key`,
       ),
     stop: (mode = "fast") => control("stop", `--mode=${mode}`),
-    async emptyDsn() {
-      const [client, name] = [new pg.Client(dsn("postgres")), `test${++databases}`];
+    emptyDsn: (): Promise<string> => server.createDatabase(`test${++databases}`),
+    async createDatabase(name: string) {
+      const client = new pg.Client(dsn("postgres"));
       await client.connect();
       await client.query(`create database ${name}`).finally(() => client.end());
       return dsn(name);
@@ -70,6 +81,7 @@ export function usePostgres() {
       "--pwfile=password",
       "data",
     );
+    writeFileSync(join(folder, "data/pg_hba.conf"), ACCESS_RULES);
     await server.start();
   });
   afterAll(() => server.stop("immediate").finally(() => rmSync(folder, { recursive: true })));

@@ -5,12 +5,21 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { runApp, spawnApp } from "../../test/built-app.ts";
 import { freePort } from "../../test/free-port.ts";
 import { API_KEY, startService, testProvider } from "../../test/service.ts";
+import { systemClock } from "../app/clock.ts";
 import { databaseContract } from "../data/contract.testing.ts";
+import { Migrator } from "../data/migrator.ts";
 import { PASSWORD, usePostgres } from "./postgres-server.testing.ts";
 
 const postgres = usePostgres();
 
-databaseContract(postgres.emptyDsn);
+databaseContract(postgres.emptyDsn, [
+  ["boolean", true, true],
+  ["numeric(10, 2)", "12.50", "12.50"],
+  ["timestamptz", new Date(0), new Date(0)],
+  ["json", { a: 1 }, { a: 1 }],
+  ["jsonb", { a: 1 }, { a: 1 }],
+  ["bytea", Buffer.of(0, 255), Buffer.of(0, 255)],
+]);
 
 const start = (settings: Record<string, string>) =>
   startService({
@@ -92,19 +101,6 @@ test("a slow statement and a silent server are both cut short", async () => {
   expect((await call("GET /sleep/0")).status).toBe(200);
 });
 
-test("sslmode means what it means to PostgreSQL", async () => {
-  const dsn = (await postgres.emptyDsn()).replace("127.0.0.1", "localhost");
-  const usesTls = async (options: string) => {
-    const database = await testProvider({ DB_DSN: `${dsn}?${options}`, DB_RETRY_FOR: "0s" }).provider.getDatabase();
-    return (
-      await sql<{ ssl: boolean }>`select ssl from pg_stat_ssl where pid = pg_backend_pid()`.execute(database.query())
-    ).rows[0]?.ssl;
-  };
-  expect([await usesTls("sslmode=disable"), await usesTls("sslmode=require")]).toEqual([false, true]);
-  expect(await usesTls(`sslmode=verify-full&sslrootcert=${postgres.certificate}`)).toBe(true);
-  await expect(usesTls("sslmode=verify-full")).rejects.toThrow("self-signed certificate");
-});
-
 test("at start, an absent server or a wrong password is one line without the password", async () => {
   const dsns = [
     `postgres://app:${PASSWORD}@127.0.0.1:${await freePort()}/app`,
@@ -128,4 +124,48 @@ test("a signal while it waits for the database stops it cleanly", async () => {
   await vi.waitFor(() => expect(relay.connections).toBeGreaterThan(0), 10_000);
   app.child.kill("SIGTERM");
   expect(await app.exited).toMatchObject({ code: 0, stderr: "" });
+});
+
+test.each(["UTC", "Pacific/Kiritimati", "Europe/Berlin", "America/Los_Angeles"])(
+  "in %s a date keeps its day in JSON, in local time and when written back",
+  async (zone) => {
+    vi.stubEnv("TZ", zone);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const query = (await testProvider({ DB_DSN: await postgres.emptyDsn() }).provider.getDatabase()).query();
+    const dates = sql<{ day: Date; days: Date[] }>`select date '2024-03-01' as day, array[date '2024-03-01'] as days`;
+    const { day, days } = (await dates.execute(query)).rows[0]!;
+    expect([day.toJSON().slice(0, 10), day.getDate(), days]).toEqual(["2024-03-01", 1, [day]]);
+    expect((await sql`select ${day}::date::text as day`.execute(query)).rows).toEqual([{ day: "2024-03-01" }]);
+  },
+);
+
+test.each(["repeatable read", "serializable"])("under %s, two migrators both succeed", async (level) => {
+  const DB_DSN = `${await postgres.emptyDsn()}?options=-c default_transaction_isolation=${level.replace(" ", "\\ ")}`;
+  const databases = await Promise.all([1, 2].map(() => testProvider({ DB_DSN }).provider.getDatabase()));
+  const { rows } = await sql`show transaction_isolation`.execute(databases[0]!.query());
+  expect(rows).toEqual([{ transaction_isolation: level }]);
+  const runs = databases.map((database) => {
+    const slow = { name: "slow", up: () => sql`select pg_sleep(0.2)`.execute(database.query()) };
+    return new Migrator(database, systemClock, [slow]).migrate();
+  });
+  expect((await Promise.all(runs)).flat()).toEqual(["slow"]);
+});
+
+test("it closes while the server is frozen in a statement", async () => {
+  const settings = { DB_DSN: await postgres.emptyDsn(), DB_STATEMENT_TIMEOUT: "1h" };
+  const database = await testProvider(settings).provider.getDatabase();
+  const { pid } = (await sql<{ pid: number }>`select pg_backend_pid() as pid`.execute(database.query())).rows[0]!;
+  process.kill(pid, "SIGSTOP");
+  onTestFinished(() => void process.kill(pid, "SIGCONT"));
+  const ping = database.ping().catch((error: unknown) => error);
+  await vi.waitFor(() => expect(database.engine.poolSize?.()).toMatchObject({ total: 1, idle: 0 }));
+  await database.close();
+  expect(await ping).toMatchObject({ code: "unavailable" });
+});
+
+test("a write to a read-only database is unavailable, and says why", async () => {
+  const DB_DSN = `${await postgres.emptyDsn()}?options=-c default_transaction_read_only=on`;
+  const database = await testProvider({ DB_DSN }).provider.getDatabase();
+  const write = database.transaction(() => sql`create table notes (text text)`.execute(database.query()));
+  await expect(write).rejects.toMatchObject({ code: "unavailable", sentence: expect.stringContaining("read-only") });
 });

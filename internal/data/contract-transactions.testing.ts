@@ -1,0 +1,118 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { sql } from "kysely";
+import { expect, test } from "vitest";
+import { testProvider } from "../../test/service.ts";
+
+/** A database with one table of unique texts. */
+export async function openNotes(DB_DSN: string) {
+  const { provider } = testProvider({ DB_DSN });
+  const database = await provider.getDatabase();
+  const query = () => database.query<{ notes: { text: string } }>();
+  await sql`create table if not exists notes (text text primary key)`.execute(query());
+  const select = () => query().selectFrom("notes").select("text").orderBy("text");
+  return {
+    provider,
+    database,
+    select,
+    add: (text: string) => query().insertInto("notes").values({ text }).execute(),
+    all: async () => (await select().execute()).map(({ text }) => text),
+  };
+}
+
+export function transactionContract(emptyDsn: () => string | Promise<string>): void {
+  const open = async () => openNotes(await emptyDsn());
+  const failure = new Error("Changed my mind.");
+
+  test("a failed inner transaction is undone with its callbacks, and the outer one goes on", async () => {
+    const { database, add, all } = await open();
+    const called: string[] = [];
+    const record = async (text: string) => {
+      await add(text);
+      await database.afterCommit(() => called.push(text));
+    };
+    await database.transaction(async () => {
+      await record("a");
+      const inner = database.transaction(async () => {
+        await record("undone");
+        await database.transaction(() => record("undone with its outer"));
+        throw failure;
+      });
+      await expect(inner).rejects.toBe(failure);
+      await expect(database.transaction(() => record("a"))).rejects.toThrow(/unique/i);
+      await database.transaction(() => record("b"));
+      await record("c");
+      expect(called).toEqual([]);
+    });
+    expect(await all()).toEqual(["a", "b", "c"]);
+    expect(called).toEqual(["a", "b", "c"]);
+  });
+
+  test("a failed inner transaction undoes nothing that ran beside it", async () => {
+    const { database, add, all } = await open();
+    const inner = (text: string, ms: number, fails: boolean) =>
+      database.transaction(async () => {
+        await add(text);
+        await sleep(ms);
+        if (fails) throw failure;
+      });
+    await database.transaction(() =>
+      Promise.allSettled([
+        inner("x", 20, true),
+        inner("a", 0, false),
+        sleep(5).then(() => add("b")),
+        inner("c", 20, false),
+        inner("y", 0, true),
+      ]),
+    );
+    expect(await all()).toEqual(["a", "b", "c"]);
+  });
+
+  test("the outer transaction's query object works inside an inner one", async () => {
+    const { database, all } = await open();
+    await database.transaction(async () => {
+      const outer = database.query();
+      expect(outer.isTransaction).toBe(true);
+      await database.transaction(() => sql`insert into notes values ('a')`.execute(outer));
+    });
+    expect(await all()).toEqual(["a"]);
+  });
+
+  test("an inner transaction that outlives a failed outer one writes nothing", async () => {
+    const { database, add, all } = await open();
+    let inner: Promise<unknown> | undefined;
+    const outer = database.transaction(async () => {
+      inner = database.transaction(() => sleep(30).then(() => add("late"))).catch((error: Error) => error.message);
+      await sleep(10);
+      throw failure;
+    });
+    await expect(outer).rejects.toBe(failure);
+    expect(await inner).toContain("rolled back");
+    expect(await all()).toEqual([]);
+  });
+
+  test.each([
+    ["outside a transaction", false],
+    ["inside a transaction", true],
+  ])("a stream's loop may run queries and stop early, %s", async (_, isInside) => {
+    const { database, add, all, select } = await open();
+    for (const text of ["a", "b", "c", "d", "e"]) await add(text);
+    const work = async () => {
+      const seen = [];
+      for await (const { text } of select().where("text", ">", "a").stream(2)) seen.push(text);
+      expect(seen).toEqual(["b", "c", "d", "e"]);
+      for await (const { text } of select().stream(2)) {
+        await add(`0${text}`);
+        if (text === "c") break;
+      }
+    };
+    await (isInside ? database.transaction(work) : work());
+    expect(await all()).toEqual(["0a", "0b", "0c", "a", "b", "c", "d", "e"]);
+  });
+
+  test("a stream that fails says why, and frees its connection", async () => {
+    const { database, all } = await open();
+    const missing = database.query<{ missing: { id: number } }>().selectFrom("missing").selectAll();
+    await expect(missing.stream().next()).rejects.toThrow("missing");
+    expect(await all()).toEqual([]);
+  });
+}
