@@ -5,7 +5,7 @@ import { systemClock } from "../../internal/app/clock.ts";
 import { csrfExtension } from "../../internal/form/csrf.ts";
 import { Forms } from "../../internal/form/forms.ts";
 import { Validators } from "../../internal/form/validators.ts";
-import { addJoinPage, createJoinForm, joinWithoutHttp, VisitProvider } from "./form.ts";
+import { addJoinPage, createJoinForm, joinWithoutHttp, VisitProvider, wantsNewsletter } from "./form.ts";
 
 function newMembers() {
   const all: { email: string }[] = [];
@@ -65,4 +65,10 @@ test("a form takes its parts from getters", async () => {
 test("a form is tested without HTTP", async () => {
   const { fieldErrors } = await joinWithoutHttp(newMembers());
   expect(fieldErrors).toEqual({ born: [{ key: "form.minimumAge", params: { count: 18 } }] });
+});
+
+test("an extension brings fields of its own", async () => {
+  const wants = (fields: Record<string, string>) => wantsNewsletter(new Forms([]), { method: "POST", fields });
+  expect(await wants({ item: "oar", "consent.terms": "on", "consent.newsletter": "on" })).toBe(true);
+  expect(await wants({ item: "oar", "consent.newsletter": "on" })).toBe(false);
 });

@@ -3,7 +3,9 @@ import Type from "typebox";
 import { type Clock, systemClock } from "../../internal/app/clock.ts";
 import type { FormConfig } from "../../internal/form/config.ts";
 import { csrfExtension } from "../../internal/form/csrf.ts";
-import { type FormExtension, Forms, type FormValues, type Problem } from "../../internal/form/forms.ts";
+import { withFields } from "../../internal/form/extension-fields.ts";
+import type { FormExtension, FormValues, Problem, Submission } from "../../internal/form/form.ts";
+import { Forms } from "../../internal/form/forms.ts";
 import { acceptForms, submissionOf } from "../../internal/form/http.ts";
 import { lowerCase, trim } from "../../internal/form/normalize.ts";
 import { validate } from "../../internal/form/validate.ts";
@@ -64,6 +66,20 @@ export async function addJoinPage(app: FastifyInstance, joinForm: JoinForm, memb
 export const honeypot: FormExtension = {
   check: ({ fields }) => (fields.website ? { key: "join.robot" } : undefined),
 };
+// #endregion
+
+// #region fields
+export const consent = withFields({
+  name: "consent",
+  schema: Type.Object({ terms: Type.Literal(true), newsletter: Type.Boolean() }),
+  defaults: { newsletter: false },
+});
+
+export async function wantsNewsletter(forms: Forms, submission: Submission): Promise<boolean> {
+  const order = forms.create({ schema: Type.Object({ item: Type.String() }), extensions: [consent] });
+  const form = await order.handle(submission); // Reads item, consent.terms and consent.newsletter.
+  return form.valid && consent.dataOf(form).newsletter;
+}
 // #endregion
 
 // #region shared

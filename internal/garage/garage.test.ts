@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import { expect, test } from "vitest";
 import { runApp, tempFolder } from "../../test/built-app.ts";
-import { API_KEY, startService, testProvider } from "../../test/service.ts";
+import { API_KEY, migratedProvider, startService } from "../../test/service.ts";
 import { visitor } from "../pages/visitor.testing.ts";
 import { garageContract, toLines } from "./contract.testing.ts";
 import { exportCars } from "./export-cars.ts";
@@ -60,6 +60,18 @@ test("a session that a token opened is for its tenant, and ends with it", async 
   expect((await visit("GET /garage")).status).toBe(303);
 });
 
+test("the page counts the cars that it lists, also right after an import", async () => {
+  const { url, provider, call } = await startService();
+  const { visit, signIn } = visitor(url);
+  await signIn(API_KEY);
+  await call("GET /brands");
+  expect((await visit("GET /garage")).body).toContain("No cars yet");
+  const importer = await provider.getACarImporter();
+  await importer.import(Readable.from([Buffer.from(toLines(cars))]));
+  expect((await visit("GET /garage")).body).toContain("<strong>2 cars</strong>");
+  expect((await visit("GET /garage/none/edit?lang=de")).body).toContain("Dieses Auto steht nicht in dieser Garage.");
+});
+
 const cars = [
   { id: "ä🚗", brand: "audi", color: "red" },
   { id: "2", brand: "bmw", color: "blue" },
@@ -67,13 +79,13 @@ const cars = [
 
 /** Feeds the importer one byte at a time, so that every boundary between chunks is tried. */
 async function roundTrip(content: string | Buffer) {
-  const { provider } = testProvider();
-  await (await provider.getAMigrator()).migrate();
+  const { provider } = await migratedProvider();
   const bytes = Buffer.from(content);
-  await (
-    await provider.getACarImporter()
-  ).import(Readable.from(bytes.length > 1000 ? [bytes] : [...bytes].map((byte) => Buffer.of(byte))));
-  return (await Readable.from(exportCars(await provider.getDatabase(), "default")).toArray()).join("");
+  const chunks = bytes.length > 1000 ? [bytes] : [...bytes].map((byte) => Buffer.of(byte));
+  const importer = await provider.getACarImporter();
+  await importer.import(Readable.from(chunks));
+  const lines = await Readable.from(exportCars(await provider.getDatabase(), "default")).toArray();
+  return lines.join("");
 }
 
 test.each([

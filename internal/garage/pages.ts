@@ -1,27 +1,33 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import * as Type from "typebox";
-import type { Forms } from "../form/forms.ts";
+import { AppError } from "../app/errors.ts";
+import type { Forms, Problem } from "../form/forms.ts";
 import { submissionOf } from "../form/http.ts";
 import type { TranslatorProvider } from "../locale/languages.ts";
+import type { Notice } from "../pages/notices.ts";
 import { pageRoutes, type Pages } from "../pages/pages.ts";
 import type { RouteTable } from "../web/route-table.ts";
 import type { Routes } from "../web/server.ts";
 import { Position } from "./api.ts";
-import { type Car, COLORS_BY_BRAND } from "./car.ts";
+import { type Car, type CarDetails, COLORS_BY_BRAND } from "./car.ts";
 import { currentGarage, type GarageProvider } from "./garage.ts";
+
+/** The page of the list. Every other page carries it along, so that it can lead back there. */
+type Place = { after?: number };
 
 declare module "../web/route-table.ts" {
   interface NamedRoutes {
-    garage: { after?: number };
-    newCar: {};
-    editCar: { id: string };
-    deleteCar: { id: string };
+    garage: Place;
+    newCar: Place;
+    editCar: Place & { id: string };
+    deleteCar: Place & { id: string };
   }
 }
 
 const PAGE_SIZE = 25;
 
-type WithId = { Params: { id: string } };
+type ListRequest = FastifyRequest<{ Querystring: Place }>;
+type CarRequest = FastifyRequest<{ Querystring: Place; Params: { id: string } }>;
 
 export function garagePages(
   provider: GarageProvider & TranslatorProvider,
@@ -34,58 +40,88 @@ export function garagePages(
   const deleteForm = forms.create({ schema: Type.Object({}) });
   const carForm = forms.create({
     schema: Type.Object({ brand: Type.Enum(brands), color: Type.Enum(colors) }),
-    formRules: [
-      async ({ brand, color }) => {
-        const available = COLORS_BY_BRAND.get(brand) ?? [];
-        if (available.includes(color)) return undefined;
-        const { t } = await provider.getTranslator();
-        const choices = available.map((choice) => t(`garage.colors.${choice}`)).join(", ");
-        return { field: "color", key: "garage.notAvailable", params: { choices } };
-      },
-    ],
+    formRules: [checkColor],
   });
 
-  const edit = async (request: FastifyRequest, reply: FastifyReply, car?: Car): Promise<unknown> => {
-    const form = await carForm.handle(submissionOf(request, reply), car);
-    if (!form.valid) return pages.render(reply, "garage/car", { form, car, brands, colors });
+  async function checkColor({ brand, color }: CarDetails): Promise<Problem | undefined> {
+    const available = COLORS_BY_BRAND.get(brand) ?? [];
+    if (available.includes(color)) return undefined;
+    const { t } = await provider.getTranslator();
+    const choices = available.map((choice) => t(`garage.colors.${choice}`)).join(", ");
+    return { field: "color", key: "garage.notAvailable", params: { choices } };
+  }
+
+  async function list({ query: { after } }: ListRequest, reply: FastifyReply): Promise<unknown> {
     const { cars } = await currentGarage(provider);
-    await (car === undefined ? cars.create(form.data) : cars.update(car.id, form.data));
-    return reply.redirect(routes.url("garage"), 303);
-  };
+    const page = await cars.list(PAGE_SIZE, after);
+    if (page.cars.length === 0 && after) {
+      // The last car of the last page has been deleted.
+      return reply.redirect(routes.url("garage", { after: page.previous || undefined }), 303);
+    }
+    // The cached counts could contradict the table below them.
+    const counts = await cars.countByBrand();
+    return pages.render(reply, "garage/list", { ...page, counts, after });
+  }
+
+  async function add(request: ListRequest, reply: FastifyReply): Promise<unknown> {
+    const form = await carForm.handle(submissionOf(request, reply));
+    if (!form.valid) return pages.render(reply, "garage/car", { form, brands, colors, after: request.query.after });
+    const { cars } = await currentGarage(provider);
+    const car = await cars.create(form.data);
+    return backToList(request, reply, { key: "garage.added", params: { car: await describe(car) } });
+  }
+
+  async function edit(request: CarRequest, reply: FastifyReply): Promise<unknown> {
+    const car = await requireCar(request, reply);
+    const form = await carForm.handle(submissionOf(request, reply), car);
+    if (!form.valid)
+      return pages.render(reply, "garage/car", { form, car, brands, colors, after: request.query.after });
+    const { cars } = await currentGarage(provider);
+    const saved = await cars.update(car.id, form.data);
+    return backToList(request, reply, { key: "garage.saved", params: { car: await describe(saved) } });
+  }
+
+  async function confirmDeletion(request: CarRequest, reply: FastifyReply): Promise<string> {
+    const car = await requireCar(request, reply);
+    const form = await deleteForm.handle(submissionOf(request, reply));
+    const description = await describe(car);
+    return pages.render(reply, "garage/delete", { form, car, description, after: request.query.after });
+  }
+
+  async function remove(request: CarRequest, reply: FastifyReply): Promise<unknown> {
+    await pages.requireValid(deleteForm, reply);
+    const { cars } = await currentGarage(provider);
+    await cars.delete(request.params.id);
+    return backToList(request, reply, { key: "garage.deleted" });
+  }
+
+  async function requireCar({ params: { id } }: CarRequest, reply: FastifyReply): Promise<Car> {
+    const { cars } = await currentGarage(provider);
+    try {
+      return await cars.get(id);
+    } catch (error) {
+      const isMissing = error instanceof AppError && error.code === "not_found";
+      throw isMissing ? await pages.error(reply, "not_found", { key: "garage.noSuchCar" }) : error;
+    }
+  }
+
+  async function describe({ brand, color }: CarDetails): Promise<string> {
+    const { t } = await provider.getTranslator();
+    return `${t(`garage.brands.${brand}`)}, ${t(`garage.colors.${color}`)}`;
+  }
+
+  function backToList({ query: { after } }: ListRequest, reply: FastifyReply, notice: Notice): FastifyReply {
+    return pages.redirect(reply, routes.url("garage", { after }), notice);
+  }
 
   return pageRoutes(async (app) => {
     const access = "session";
-    app.get("/garage", {
-      config: { name: "garage", access },
-      schema: { hide: true, querystring: Type.Object({ after: Position }) },
-      async handler(request, reply) {
-        const { cars, brands } = await currentGarage(provider);
-        const page = await cars.list(PAGE_SIZE, request.query.after);
-        const counts = await brands.countByBrand();
-        const removal = await deleteForm.handle(submissionOf(request, reply));
-        return pages.render(reply, "garage/list", { ...page, counts, removal });
-      },
-    });
-
-    app.route({
-      method: ["GET", "POST"],
-      url: "/garage/new",
-      config: { name: "newCar", access },
-      handler: (request, reply) => edit(request, reply),
-    });
-
-    app.route<WithId>({
-      method: ["GET", "POST"],
-      url: "/garage/:id/edit",
-      config: { name: "editCar", access },
-      handler: async (request, reply) =>
-        edit(request, reply, await (await currentGarage(provider)).cars.get(request.params.id)),
-    });
-
-    app.post<WithId>("/garage/:id/delete", { config: { name: "deleteCar", access } }, async (request, reply) => {
-      await pages.requireValid(deleteForm, reply);
-      await (await currentGarage(provider)).cars.delete(request.params.id);
-      return reply.redirect(routes.url("garage"), 303);
-    });
+    const method = ["GET", "POST"];
+    const schema = { hide: true, querystring: Type.Object({ after: Position }) };
+    app.get("/garage", { config: { name: "garage", access }, schema }, list);
+    app.route({ method, url: "/garage/new", config: { name: "newCar", access }, schema, handler: add });
+    app.route({ method, url: "/garage/:id/edit", config: { name: "editCar", access }, schema, handler: edit });
+    app.get("/garage/:id/delete", { config: { name: "deleteCar", access }, schema }, confirmDeletion);
+    app.post("/garage/:id/delete", { config: { name: "deleteCar", access }, schema }, remove);
   });
 }

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { testProvider } from "../../test/service.ts";
+import { testProvider } from "../../test/service.ts"; // #if tenant
 import { Languages } from "./languages.ts";
 
 const languages = new Languages([
@@ -25,11 +25,15 @@ test("has plurals, falls back to English, and leaves parameters as they are", ()
   expect(t("hello", { name, lng: "xx" })).toBe(`Hello, ${name}`);
 });
 
+// #if tenant
 test("the default is the tenant's", async () => {
   const { provider } = testProvider({ TENANTS: "one,two", TENANT_TWO_DEFAULT_LANGUAGE: "de" });
   const languageOf = (tenant: string) =>
-    provider.runInScope(
-      async () => ((provider.getRequestInfo().tenant = tenant), (await provider.getTranslator()).language),
-    );
+    provider.runInScope(async () => {
+      provider.getRequestInfo().tenant = tenant;
+      const translator = await provider.getTranslator();
+      return translator.language;
+    });
   expect([await languageOf("one"), await languageOf("two")]).toEqual(["en", "de"]);
 });
+// #endif

@@ -5,6 +5,9 @@ import { type Language, LANGUAGES } from "./config.ts";
 /** The name of both the query parameter and the cookie. */
 export const LANGUAGE_KEY = "lang";
 
+/** How many entries of Accept-Language are read. */
+const MAX_ACCEPTED = 32;
+
 /** One package's texts. Each package keeps to top-level keys of its own. English is the fallback, so it is required. */
 export type Messages = { readonly en: object } & { readonly [L in Language]?: object };
 
@@ -37,8 +40,7 @@ export class Languages {
 
   /** In the first language that we have of the query's, the cookie's and Accept-Language's, or else in `fallback`. */
   translatorFor(request: LanguageRequest | undefined, fallback: Language): Translator {
-    const language =
-      wishesOf(request).find((wish): wish is Language => LANGUAGES.includes(wish as Language)) ?? fallback;
+    const language = wishesOf(request).find(isLanguage) ?? fallback;
     return {
       language,
       // Under `replace`, a parameter cannot be taken for one of i18next's own options.
@@ -48,15 +50,27 @@ export class Languages {
   }
 }
 
+function isLanguage(code: string): code is Language {
+  return LANGUAGES.includes(code as Language);
+}
+
+/** The languages that a request asks for, the most wanted first, and without their regions. */
 function wishesOf(request: LanguageRequest | undefined): string[] {
-  const { cookie = "", "accept-language": accepted = "" } = request?.headers ?? {};
-  const ranked = accepted
-    .split(",", 32)
-    .map((entry) => ({ tag: entry.split(";")[0], weight: Number(/;\s*q=([\d.]+)/i.exec(entry)?.[1] ?? 1) }))
-    .filter(({ weight }) => weight > 0)
-    .sort((a, b) => b.weight - a.weight);
-  const query = request?.query as Record<string, unknown> | undefined;
-  return [query?.[LANGUAGE_KEY], fastifyCookie.parse(cookie)[LANGUAGE_KEY], ...ranked.map(({ tag }) => tag)]
-    .filter((tag) => typeof tag === "string")
-    .map((tag) => tag.trim().toLowerCase().split(/[-_]/)[0]!);
+  if (request === undefined) return [];
+  const query = request.query as Record<string, unknown> | undefined;
+  const cookies = fastifyCookie.parse(request.headers.cookie ?? "");
+  const wishes = [query?.[LANGUAGE_KEY], cookies[LANGUAGE_KEY], ...byWeight(request.headers["accept-language"] ?? "")];
+  const tags = wishes.filter((wish) => typeof wish === "string");
+  return tags.map((tag) => tag.trim().toLowerCase().split(/[-_]/)[0]!);
+}
+
+function byWeight(acceptLanguage: string): string[] {
+  const entries = acceptLanguage.split(",", MAX_ACCEPTED).map((entry) => {
+    const [tag = ""] = entry.split(";");
+    const weight = /;\s*q=([\d.]+)/i.exec(entry)?.[1] ?? "1";
+    return { tag, weight: Number(weight) };
+  });
+  const wanted = entries.filter(({ weight }) => weight > 0);
+  wanted.sort((a, b) => b.weight - a.weight);
+  return wanted.map(({ tag }) => tag);
 }

@@ -1,25 +1,44 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { chromium } from "playwright-core";
+import { type BrowserContextOptions, chromium, type Page } from "playwright-core";
 import { onTestFinished } from "vitest";
 
-/** A page in the Chromium on PATH, and whatever it complains of: console errors, policy violations, outside requests. */
-export async function openBrowser(baseURL: string) {
-  const candidates = (process.env.PATH ?? "")
-    .split(delimiter)
-    .flatMap((folder) => ["chromium", "google-chrome"].map((name) => join(folder, name)));
-  const executablePath = candidates.find((path) => existsSync(path));
-  if (executablePath === undefined) throw new Error("These tests need chromium or google-chrome on PATH.");
-  const browser = await chromium.launch({ executablePath });
+/**
+ * A page in the Chromium on PATH, and whatever it complains of: console errors, policy violations, outside requests.
+ * As in users' browsers, the back/forward cache is on. Playwright's other defaults keep it off the network.
+ */
+export async function openBrowser(baseURL: string, options: BrowserContextOptions = {}) {
+  const browser = await chromium.launch({
+    executablePath: findChromium(),
+    ignoreDefaultArgs: ["--disable-back-forward-cache"],
+  });
   onTestFinished(() => browser.close());
-  const page = await browser.newPage({ baseURL, locale: "en-US" });
+  const context = await browser.newContext({ baseURL, locale: "en-US", ...options });
+  const page = await context.newPage();
   const complaints: string[] = [];
-  page.on("console", (message) => message.type() === "error" && complaints.push(message.text()));
+  page.on("console", (message) => {
+    if (message.type() === "error") complaints.push(message.text());
+  });
   page.on("pageerror", (error) => complaints.push(error.message));
-  page.on(
-    "request",
-    (request) =>
-      request.url().startsWith(baseURL) || request.url().startsWith("data:") || complaints.push(request.url()),
-  );
+  page.on("request", (request) => {
+    const url = request.url();
+    if (!url.startsWith(baseURL) && !url.startsWith("data:")) complaints.push(url);
+  });
   return { page, complaints };
+}
+
+/** On the sign-in page. */
+export async function signInWith(page: Page, secret: string) {
+  await page.locator("#secret").fill(secret);
+  await page.keyboard.press("Enter");
+  await page.locator("body[data-signed-in]:not([data-route=signIn])").waitFor();
+  await page.waitForLoadState();
+}
+
+function findChromium() {
+  for (const folder of (process.env.PATH ?? "").split(delimiter)) {
+    const found = ["chromium", "google-chrome"].map((name) => join(folder, name)).find((path) => existsSync(path));
+    if (found !== undefined) return found;
+  }
+  throw new Error("These tests need chromium or google-chrome on PATH.");
 }

@@ -1,22 +1,30 @@
 import { fastifyCookie } from "@fastify/cookie";
-import type { FastifyReply } from "fastify";
+import type { FastifyReply, FastifyRequest } from "fastify";
 import * as Type from "typebox";
-import { AppError } from "../app/errors.ts";
-import type { FormHandler, Forms } from "../form/forms.ts";
+import { AppError, type ErrorCode } from "../app/errors.ts";
+import type { FormHandler, Forms, FormView } from "../form/forms.ts";
 import { acceptForms, submissionOf } from "../form/http.ts";
-import { LANGUAGES } from "../locale/config.ts";
-import { LANGUAGE_KEY, type TranslatorProvider } from "../locale/languages.ts";
-import type { CurrentTenantProvider } from "../tenant/tenant-service.ts";
+import type { Translator, TranslatorProvider } from "../locale/languages.ts";
+import type { TenantsConfig } from "../tenant/config.ts"; // #if tenant
+import type { TenantService } from "../tenant/tenant-service.ts"; // #if tenant
+import type { ErrorAnswer } from "../web/error-format.ts";
 import type { ErrorPage } from "../web/errors.ts";
 import type { RouteTable } from "../web/route-table.ts";
 import type { Routes } from "../web/server.ts";
-import { cookieOptions, type Sessions } from "./sessions.ts";
+import { languageLinks, queryOf, rememberLanguage, withoutLanguage } from "./language-choice.ts";
+import { leaveNotice, type Message, type Notice, takeNotice } from "./notices.ts";
+import type { Sessions } from "./sessions.ts";
 import { createTemplates } from "./templates.ts";
 
-const YEAR_SECONDS = 365 * 24 * 3600;
+/** For these, the error's own sentence says what to correct, so it is offered even untranslated. */
+const STATUSES_WITH_DETAILS = [400, 403, 409, 422];
 
-export interface PagesProvider extends TranslatorProvider, CurrentTenantProvider {
+export interface PagesProvider extends TranslatorProvider {
   getAppConfig(): object;
+  // #if tenant
+  getCurrentTenant(): Promise<TenantService>;
+  getTenantsConfig?(): TenantsConfig;
+  // #endif
 }
 
 /** A group of routes that read cookies and form posts. */
@@ -32,6 +40,7 @@ export function pageRoutes(routes: Routes): Routes {
 export class Pages {
   readonly signOutForm: FormHandler<object>;
   readonly #templates = createTemplates();
+  readonly #translatedSentences = new WeakMap<FastifyRequest, string>();
 
   constructor(
     private readonly provider: PagesProvider,
@@ -46,43 +55,105 @@ export class Pages {
   async render(reply: FastifyReply, template: string, data: object = {}): Promise<string> {
     const { request } = reply;
     const { t, has, language } = await this.provider.getTranslator();
-    const takesForms = Boolean(request.cookies); // An error page may come outside `pageRoutes`, or before its hooks.
     const user = this.sessions.userOf(request);
-    const query = new URLSearchParams(/\?(.*)/.exec(request.url)?.[1]);
-    if (takesForms && query.get(LANGUAGE_KEY) === language) {
-      reply.setCookie(LANGUAGE_KEY, language, { ...cookieOptions(""), maxAge: YEAR_SECONDS });
-    }
+    const notice = takeNotice(reply);
+    rememberLanguage(reply, language);
+
+    // Secrets are not enumerable, so they are not copied.
+    const config = { ...this.provider.getAppConfig() };
+    const badges: string[] = [];
+    // #if tenant
+    const tenant = await this.provider.getCurrentTenant();
+    Object.assign(config, tenant.config);
+    const hasOtherTenants = this.provider.getTenantsConfig?.().names.length !== 1;
+    if (user?.tenant !== undefined && hasOtherTenants) badges.push(t("tenant.current", { name: user.tenant }));
+    // #endif
+
     reply.type("text/html; charset=utf-8").header("content-language", language).header("cache-control", "no-store");
     return this.#templates.render(template, {
       t,
       language,
       user,
+      badges,
+      config,
       url: this.routes.url.bind(this.routes),
-      // Secrets are not enumerable, so they are not copied.
-      config: Object.assign({}, this.provider.getAppConfig(), (await this.provider.getCurrentTenant()).config),
       route: request.routeOptions.config.name,
       menu: this.routes.names().filter((name) => has(`menu.${name}`)),
-      languages: LANGUAGES.map((code) => (query.set(LANGUAGE_KEY, code), { code, href: `?${query.toString()}` })),
-      signOut:
-        user && takesForms && (await this.signOutForm.handle({ ...submissionOf(request, reply), method: "GET" })),
+      languages: languageLinks(canBeReloaded(request) ? queryOf(request) : this.routes.url("home")),
+      notice: notice !== undefined && has(notice.key) ? notice : undefined,
+      signOut: user === undefined ? undefined : await this.#signOutView(reply),
       ...data,
     });
   }
 
+  /** Ends a post: it leads to `address`, where the page shows `notice` once. */
+  redirect(reply: FastifyReply, address: string, notice?: Notice): FastifyReply {
+    if (notice !== undefined) leaveNotice(reply, notice);
+    return reply.redirect(address, 303);
+  }
+
+  /** An error to throw, whose sentence is in the visitor's language. The error page shows it as it is. */
+  async error(reply: FastifyReply, code: ErrorCode, { key, params }: Message): Promise<AppError> {
+    const { t } = await this.provider.getTranslator();
+    const sentence = t(key, params);
+    this.#translatedSentences.set(reply.request, sentence);
+    return new AppError(code, sentence);
+  }
+
   /** For a form that is only a button, and so has no page on which to show its errors. */
   async requireValid(handler: FormHandler<object>, reply: FastifyReply): Promise<void> {
-    if ((await handler.handle(submissionOf(reply.request, reply))).valid) return;
-    throw new AppError("forbidden", (await this.provider.getTranslator()).t("form.csrf"));
+    const form = await handler.handle(submissionOf(reply.request, reply));
+    if (!form.valid) throw await this.error(reply, "forbidden", form.generalErrors[0] ?? { key: "form.csrf" });
   }
 
   /** Sends whoever must sign in there, and shows browsers other errors as pages. */
-  readonly errorPage: ErrorPage = async (request, reply, { status, sentence }) => {
-    if (status === 401 && request.routeOptions.config.access === "session") {
-      const next = request.method === "GET" ? request.originalUrl : undefined;
-      reply.code(303).removeHeader("www-authenticate").header("location", this.routes.url("signIn", { next }));
-      return "";
-    }
-    if (!request.headers.accept?.includes("text/html")) return undefined;
-    return this.render(reply, "pages/error", { status, sentence, requestId: request.id });
+  readonly errorPage: ErrorPage = async (request, reply, answer) => {
+    const { accept = "" } = request.headers;
+    const wantsHtml = accept.includes("text/html");
+    const wantsJson = accept.includes("json") && !wantsHtml;
+    const mustSignIn = answer.status === 401 && request.routeOptions.config.access === "session";
+    if (mustSignIn && !wantsJson) return this.#sendToSignIn(request, reply);
+    if (!wantsHtml) return undefined;
+
+    const explanation = this.#explain(request, answer, await this.provider.getTranslator());
+    return this.render(reply, "pages/error", { status: answer.status, requestId: request.id, ...explanation });
   };
+
+  async #sendToSignIn(request: FastifyRequest, reply: FastifyReply): Promise<string> {
+    const { language } = await this.provider.getTranslator();
+    rememberLanguage(reply, language);
+    if (request.method === "POST") leaveNotice(reply, { key: "signIn.formNotSaved", isWarning: true });
+    else if (this.sessions.hasEnded(request)) leaveNotice(reply, { key: "signIn.ended", isWarning: true });
+
+    const next = canBeReloaded(request) ? withoutLanguage(request.originalUrl) : undefined;
+    reply.code(303).header("location", this.routes.url("signIn", { next }));
+    return "";
+  }
+
+  /** An error's own sentence is English, unless it came from `error`. Other languages get the text for its status. */
+  #explain(
+    request: FastifyRequest,
+    answer: ErrorAnswer,
+    translator: Translator,
+  ): { sentence: string; details?: string } {
+    const { status, sentence } = answer;
+    if (translator.language === "en" || this.#translatedSentences.get(request) === sentence) return { sentence };
+    const key = `error.status.${status}`;
+    return {
+      sentence: translator.t(translator.has(key) ? key : "error.status.other"),
+      details: STATUSES_WITH_DETAILS.includes(status) ? sentence : undefined,
+    };
+  }
+
+  /** An error page may come from outside `pageRoutes`, or before its hooks, where no form can be made. */
+  async #signOutView(reply: FastifyReply): Promise<FormView | undefined> {
+    const { request } = reply;
+    if (!request.cookies) return undefined;
+    return this.signOutForm.handle({ ...submissionOf(request, reply), method: "GET" });
+  }
+}
+
+/** Whether a link can lead to the request's address. */
+function canBeReloaded({ method, server, routeOptions: { url } }: FastifyRequest): boolean {
+  return method === "GET" || (url !== undefined && server.hasRoute({ method: "GET", url }));
 }

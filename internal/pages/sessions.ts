@@ -1,68 +1,141 @@
 import { hkdfSync } from "node:crypto";
-import { type CookieSerializeOptions, fastifyCookie, Signer } from "@fastify/cookie";
+import { Signer } from "@fastify/cookie";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Clock } from "../app/clock.ts";
+import { AppError } from "../app/errors.ts";
 import type { Principal } from "../request/principal.ts";
 import type { RequestInfo } from "../request/request-info.ts";
-import { mayUse, type Tenants } from "../tenant/tenants.ts";
-import type { Authenticator } from "../web/guard.ts";
+import { mayUse, type Tenants } from "../tenant/tenants.ts"; // #if tenant
+import type { Authenticator, Explain } from "../web/access.ts";
 import type { PagesConfig } from "./config.ts";
+import { clearCookie, readCookie, writeCookie } from "./cookies.ts";
+
+declare module "../web/access.ts" {
+  interface AccessKinds {
+    /** Browsers that have signed in. */
+    session: true;
+  }
+}
 
 const COOKIE = "session";
+
+/** What browsers keep of a cookie's name and value. */
+const MAX_COOKIE_LENGTH = 4096;
+
+// #if tenant
+/** Lists the path prefixes under which this browser has a session, since it sends each session only under its own. */
+const PREFIXES_COOKIE = "session_prefixes";
+const MAX_PREFIXES = 20;
+// #endif
+
+type Grants = Pick<Principal, "id" | "scopes" | "hasEveryScope">;
+
+/** What the cookie holds. Browsers keep cookies across an upgrade, so only append to it, and only what is optional. */
+type Stored = [name: string, realm: string | null, until: number, grants?: Grants];
 
 /** Keeps a browser signed in through a signed cookie, which holds no credential and opens pages only, never the API. */
 export class Sessions implements Authenticator {
   readonly access = "session";
+  readonly hint = "Sign in first, and send the session's cookie.";
+  readonly isAmbient = true;
+  readonly securitySchemes = {
+    session: { type: "apiKey", in: "cookie", name: COOKIE, description: "Set by the sign-in page." },
+  } as const;
   readonly #signer: Signer;
 
   constructor(
     private readonly config: PagesConfig,
     secret: string,
     private readonly clock: Clock,
-    private readonly tenants: Tenants,
+    private readonly tenants: Tenants, // #if tenant
   ) {
     this.#signer = new Signer(Buffer.from(hkdfSync("sha256", secret, "", "sessions", 32)));
   }
 
-  /** The session is for one tenant, and never outlives the credential that opened it. */
-  start(reply: FastifyReply, info: RequestInfo, { name, tenant = info.tenant, expiresAt }: Principal): void {
-    const until = Math.min(
-      this.clock.now().getTime() + this.config.sessionLifetimeMs,
-      expiresAt?.getTime() ?? Infinity,
-    );
-    reply.setCookie(COOKIE, this.#signer.sign(JSON.stringify([name, tenant, until])), cookieOptions(info.pathPrefix));
+  /** The session has the principal's id and scopes, and never outlives the credential that opened it. */
+  start(reply: FastifyReply, info: RequestInfo, principal: Principal): void {
+    const { name, id, scopes, hasEveryScope, expiresAt } = principal;
+    const latestEnd = this.clock.now().getTime() + this.config.sessionLifetimeMs;
+    const until = Math.min(latestEnd, expiresAt?.getTime() ?? Infinity);
+    const stored: Stored = [name, null, until, { id, scopes, hasEveryScope }];
+    stored[1] = principal.tenant ?? info.tenant ?? null; // #if tenant
+    const cookie = this.#signer.sign(JSON.stringify(stored));
+    if (COOKIE.length + encodeURIComponent(cookie).length > MAX_COOKIE_LENGTH) {
+      throw new AppError("invalid", "These credentials have more scopes than a session can hold. Use narrower ones.");
+    }
+    writeCookie(reply, COOKIE, cookie, { pathPrefix: info.pathPrefix });
+    if (info.pathPrefix !== "") notePrefix(reply, info.pathPrefix); // #if tenant
   }
 
+  /** Ends every session that the browser has on this host. */
   end(reply: FastifyReply, info: RequestInfo): void {
-    for (const prefix of new Set([info.pathPrefix, ""])) reply.clearCookie(COOKIE, cookieOptions(prefix));
+    const prefixes = new Set([info.pathPrefix, ""]);
+    // #if tenant
+    for (const prefix of notedPrefixes(reply.request)) prefixes.add(prefix);
+    if (prefixes.size > 1) clearCookie(reply, PREFIXES_COOKIE);
+    // #endif
+    for (const prefix of prefixes) clearCookie(reply, COOKIE, prefix);
   }
 
+  // #if tenant
+  /** At another tenant's address a session counts as none, so that its owner is asked to sign in there. */
   admits(request: FastifyRequest, principal: Principal | undefined): principal is Principal {
     return principal !== undefined && mayUse(principal, this.tenants.at(request));
   }
+  // #endif
 
-  /** At another tenant's address a session counts as none, so that its owner is asked to sign in there. */
   userOf(request: FastifyRequest): Principal | undefined {
-    const principal = this.verify(cookieOf(request));
-    return this.admits(request, principal) ? principal : undefined;
+    const cookie = this.credentialOf(request);
+    return cookie === undefined ? undefined : this.verify(cookie);
+  }
+
+  /** Whether the browser still sends the cookie of a session that is over. */
+  hasEnded(request: FastifyRequest): boolean {
+    const cookie = this.credentialOf(request);
+    return cookie !== undefined && this.verify(cookie) === undefined;
   }
 
   credentialOf(request: FastifyRequest): string | undefined {
-    return this.userOf(request) && cookieOf(request);
+    const cookie = readCookie(request, COOKIE);
+    if (cookie === "") return undefined;
+    // #if tenant
+    const principal = this.verify(cookie);
+    if (principal !== undefined && !this.admits(request, principal)) return undefined;
+    // #endif
+    return cookie;
   }
 
-  verify(cookie: string): Principal | undefined {
+  verify(cookie: string, explain?: Explain): Principal | undefined {
     const { valid, value } = this.#signer.unsign(cookie);
-    if (!valid) return undefined;
-    const [name, tenant, until] = JSON.parse(value) as [string, string, number];
-    return until > this.clock.now().getTime() ? { name, tenant, expiresAt: new Date(until) } : undefined;
+    if (!valid) {
+      explain?.("the session's signature is wrong");
+      return undefined;
+    }
+    const stored = JSON.parse(value) as Stored;
+    const [name, , until, grants] = stored;
+    if (until <= this.clock.now().getTime()) {
+      explain?.("the session has expired");
+      return undefined;
+    }
+    return {
+      ...grants,
+      name,
+      tenant: stored[1] ?? this.tenants.require(), // #if tenant
+      expiresAt: new Date(until),
+    };
   }
 }
 
-function cookieOf(request: FastifyRequest): string {
-  return fastifyCookie.parse(request.headers.cookie ?? "")[COOKIE] ?? "";
+// #if tenant
+function notedPrefixes(request: FastifyRequest): string[] {
+  const listed = readCookie(request, PREFIXES_COOKIE).split(",", MAX_PREFIXES);
+  return listed.filter((prefix) => /^\/[\w-]+$/.test(prefix));
 }
 
-export function cookieOptions(pathPrefix: string): CookieSerializeOptions {
-  return { path: pathPrefix || "/", httpOnly: true, sameSite: "lax", secure: "auto" };
+/** Past the limit, the oldest session ends, so that none is left that signing out would miss. */
+function notePrefix(reply: FastifyReply, prefix: string): void {
+  const prefixes = [...new Set([prefix, ...notedPrefixes(reply.request)])];
+  for (const oldest of prefixes.splice(MAX_PREFIXES)) clearCookie(reply, COOKIE, oldest);
+  writeCookie(reply, PREFIXES_COOKIE, prefixes.join(","));
 }
+// #endif

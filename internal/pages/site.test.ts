@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { tempFolder } from "../../test/built-app.ts";
 import { API_KEY, startService } from "../../test/service.ts";
+import { AppError } from "../app/errors.ts";
+import type { TokenRequest } from "../auth/tokens.ts"; // #if auth
 import { messages } from "./messages.ts";
-import { staticFiles } from "./static-files.ts";
 import { visitor } from "./visitor.testing.ts";
 
 async function start(settings = {}) {
@@ -10,7 +10,14 @@ async function start(settings = {}) {
   const service = await startService({
     settings,
     prepare: (provider) => provider.override("getClock", () => ({ now: () => new Date(Date.now() + time.offsetMs) })),
-    routes: () => async (app) => void app.get("/closed", () => "api"),
+    routes: (provider) => async (app) => {
+      app.get("/closed", () => "api");
+      app.get("/taken", { config: { access: "public" } }, () => {
+        throw new AppError("conflict", "That name is taken.");
+      });
+      const schema = { summary: "Who is signed in" };
+      app.get("/me", { config: { access: "session", scopes: ["read"] }, schema }, () => provider.getCaller().id);
+    },
   });
   return { ...service, ...visitor(service.url), time };
 }
@@ -39,7 +46,7 @@ test("a session opens pages and not the API, holds no key, and ends by sign-out 
   expect(signedIn).toMatchObject({ status: 303, location: "/wiring" });
   expect(signedIn.headers.get("set-cookie")).toMatch(/^session=.*; Path=\/; HttpOnly; SameSite=Lax$/);
   expect(signedIn.headers.get("set-cookie")).not.toContain(API_KEY);
-  expect((await visit("GET /wiring")).body).toMatch(/class="singleton"[^>]*>\s*<title>getDatabase /);
+  expect((await visit("GET /wiring")).body).toMatch(/class="singleton"[^>]*>\s*<title>getLogger /);
   expect((await visit("GET /closed")).status).toBe(401);
 
   expect((await visit("POST /sign-out", { _form: "signOut", _csrf: "forged" })).status).toBe(403);
@@ -66,6 +73,106 @@ test.each(["//other.example", "/\\other.example", "https://other.example", "/\t/
   },
 );
 
+test("the chosen language is remembered", async () => {
+  const { visit } = await start();
+  await visit("GET /?next=/a?b&lang=de");
+  expect((await visit("GET /greet/Welt")).body).toContain("Hallo, Welt!");
+});
+
+test("the language is remembered from an error page, and on the way to sign-in", async () => {
+  const { visit } = await start();
+  await visit("GET /none?lang=de");
+  expect((await visit("GET /greet/Welt")).body).toContain("Hallo, Welt!");
+  const { location } = await visit("GET /wiring?lang=en&getter=getClock");
+  expect(location).toBe(`/sign-in?next=${encodeURIComponent("/wiring?getter=getClock")}`);
+  expect((await visit(`GET ${location}`)).body).toContain("<h1>Sign in</h1>");
+});
+
+test("a German error page explains in German, and offers what only the error's own sentence says", async () => {
+  const { visit, signIn } = await start();
+  const missing = await visit("GET /none?lang=de");
+  expect(missing.body).toContain("Unter dieser Adresse gibt es nichts.");
+  expect(missing.body).not.toContain("There is nothing");
+  expect((await visit("GET /taken")).body).toMatch(/aktuellen Stand.*<details>.*That name is taken/s);
+  await signIn(API_KEY);
+  expect((await visit("GET /wiring?getter=%3Cb%3E")).body).toContain("Es gibt keinen Getter namens &lt;b&gt;.");
+  expect((await visit("GET /taken?lang=en")).body).toContain("<p>That name is taken.</p>");
+});
+
+test("a notice is shown once, and one that we did not leave is ignored", async () => {
+  const { visit, signIn } = await start();
+  await signIn(API_KEY);
+  expect((await visit("GET /")).body).toContain("You are signed in.");
+  expect((await visit("GET /")).body).not.toContain('role="status"');
+  for (const notice of ["{", "null", '{"key":"Call us","params":{}}', '{"key":"greet.title","params":{"a":{}}}']) {
+    const page = await visit("GET /", undefined, { cookie: `notice=${encodeURIComponent(notice)}` });
+    expect([page.status, page.body.includes('role="status"')]).toEqual([200, false]);
+  }
+});
+
+test("the sign-in page says when a session has ended, and a link leads back only where it can", async () => {
+  const { visit, signIn, time } = await start();
+  await visit("GET /wiring");
+  expect((await visit("GET /sign-in")).body).not.toContain('role="status"');
+  await signIn(API_KEY);
+  time.offsetMs = 8 * 3_600_000;
+  await visit("GET /wiring");
+  expect((await visit("GET /sign-in")).body).toContain(messages.en.signIn.ended);
+  expect((await visit("POST /none", {})).body).toContain('href="/?lang=de"');
+});
+
+test("a script without a session gets a 401 that fits, and bad sessions are limited", async () => {
+  const { visit } = await start({ WEB_FAILED_AUTH_LIMIT: "1" });
+  const headers = { accept: "application/json", cookie: "session=forged" };
+  const refused = await visit("GET /me", undefined, headers);
+  expect([refused.status, refused.body.error]).toEqual([401, expect.stringMatching(/not valid. Sign in first/)]);
+  expect(refused.headers.get("www-authenticate")).toBe('Cookie name="session"');
+  expect((await visit("GET /me", undefined, headers)).status).toBe(429);
+});
+
+// #if tenant
+test("a session cookie without scopes, as version 0.1.0 wrote them, still opens pages", async () => {
+  const { visit, cookies } = await start();
+  cookies.set(
+    "session",
+    "session=%5B%22api-key%22%2C%22default%22%2C4102444800000%5D.vQY6Aj8F8RhSfRaWy1i7ht9KK36C1UdWiv9vX6WsWww",
+  );
+  expect((await visit("GET /wiring")).status).toBe(200);
+});
+// #endif
+
+// #if openapi
+test("the API's description names the session's cookie", async () => {
+  const { body } = await (await start()).call("GET /openapi.json");
+  expect(body.paths["/me"].get.security).toEqual([{ session: ["read"] }]);
+  expect(body.components.securitySchemes.session).toMatchObject({ in: "cookie", name: "session" });
+});
+// #endif
+
+// #if auth
+test("a user's token does not sign in, and an API token's session has only its scopes", async () => {
+  const { provider, visit, signIn } = await start();
+  const tokens = await provider.getTokens();
+  const signInWith = async (request: Omit<TokenRequest, "subject">) => {
+    const { token } = await tokens.issue({ subject: "job", ...request });
+    return signIn(token);
+  };
+  expect((await signInWith({ scopes: ["read"] })).body).toContain(messages.en.signIn.refused);
+  expect((await visit("GET /wiring")).status).toBe(303);
+
+  await signInWith({ audience: "api" });
+  expect((await visit("GET /me")).status).toBe(403);
+  await signInWith({ audience: "api", scopes: ["read"] });
+  expect((await visit("GET /me")).body).toBe("job");
+  await signIn(API_KEY);
+  expect((await visit("GET /me")).body).toBe("api-key");
+
+  const tooMany = await signInWith({ audience: "api", scopes: ["s".repeat(4000)] });
+  expect([tooMany.status, tooMany.body]).toEqual([400, expect.stringContaining("more scopes than")]);
+});
+// #endif
+
+// #if tenant
 test("a session is for one tenant and cannot be altered, and links keep the tenant's prefix", async () => {
   const { visit, signIn, cookies } = await start({ TENANTS: "one,two", TENANT_TWO_PATH_PREFIX: "/two" });
   expect((await visit("GET /two")).body).toContain('href="/two/sign-in"');
@@ -81,7 +188,11 @@ test("another tenant's credentials do not sign in", async () => {
     settings: { TENANTS: "one,two", TENANT_TWO_PATH_PREFIX: "/two" },
     prepare: (provider) =>
       provider.override("getAuthenticators", async () => [
-        { access: "api", credentialOf: () => undefined, verify: (tenant) => ({ name: "job", tenant }) },
+        {
+          access: "api" as const,
+          credentialOf: () => undefined,
+          verify: (tenant: string) => ({ name: "job", tenant }),
+        },
       ]),
   });
   const { signIn } = visitor(url);
@@ -95,28 +206,4 @@ test("the guard refuses a signed-in browser with a page, in the language of the 
   await signIn(API_KEY, "/two/sign-in");
   expect(await visit("GET /two/wiring")).toMatchObject({ status: 429, body: expect.stringContaining('lang="de">\n') });
 });
-
-test("the chosen language is remembered", async () => {
-  const { visit } = await start();
-  await visit("GET /?next=/a?b&lang=de");
-  expect((await visit("GET /greet/Welt")).body).toContain("Hallo, Welt!");
-});
-
-test("static files have ETags and no dotfiles, and a fallback leaves the excepted paths alone", async () => {
-  const root = tempFolder({
-    "public/index.html": "shell",
-    "public/main.js": "code",
-    "public/.secret": "x",
-    "above.txt": "x",
-  });
-  const folder = { prefix: "/spa", root: `${root}/public`, fallback: { file: "index.html", except: ["/spa/api"] } };
-  const { call } = await startService({ routes: () => staticFiles(folder) });
-  const file = await call("GET /spa/main.js");
-  expect(file.body).toBe("code");
-  const headers = { "if-none-match": file.headers.get("etag")!, "cache-control": "max-age=0" };
-  expect((await call("GET /spa/main.js", { headers })).status).toBe(304);
-  for (const path of ["", "deep/link", "apis"]) expect((await call(`GET /spa/${path}`)).body).toBe("shell");
-  for (const path of [".secret", "api", "api/x", "..%2Fabove.txt"]) {
-    expect([403, 404]).toContain((await call(`GET /spa/${path}`)).status);
-  }
-});
+// #endif

@@ -1,6 +1,6 @@
 import { client } from "../../test/service.ts";
 
-/** A visitor without a browser: it keeps cookies, and posts forms with the hidden fields of the last page. */
+/** A visitor without a browser: it keeps cookies, and posts forms with the CSRF token of the last page. */
 export function visitor(url: string) {
   const cookies = new Map<string, string>();
   let token = "";
@@ -19,9 +19,9 @@ export function visitor(url: string) {
     token = /name="_csrf" value="(.*?)"/.exec(response.body)?.[1] ?? token;
     return { ...response, location: response.headers.get("location") };
   };
-  const signIn = async (secret: string, path = "/sign-in") => (
-    await visit(`GET ${path}`),
-    visit(`POST ${path}`, { secret })
-  );
+  const signIn = async (secret: string, path = "/sign-in") => {
+    await visit(`GET ${path}`);
+    return visit(`POST ${path}`, { secret });
+  };
   return { visit, signIn, cookies };
 }

@@ -1,58 +1,129 @@
+import { Graph, layout } from "@dagrejs/dagre";
+
 export interface WiringNode {
   readonly name: string;
   readonly lifetime: string;
   readonly built: boolean;
   readonly dependencies: readonly string[];
+  /** The package that declares it. The service's own getters have none. */
+  readonly package?: string | undefined;
 }
 
-interface PlacedNode extends WiringNode {
+export interface Point {
   readonly x: number;
   readonly y: number;
+}
+
+/** `x` and `y` are of the top left corner. */
+export interface Box extends Point {
+  readonly width: number;
+  readonly height: number;
+}
+
+export interface Line {
+  readonly from: string;
+  readonly to: string;
+  /** The line is level beside boxes, and bends only in the gaps between columns. */
+  readonly points: readonly Point[];
+  /** For an SVG `path`. */
+  readonly path: string;
 }
 
 export interface WiringLayout {
   readonly width: number;
   readonly height: number;
-  readonly box: typeof BOX;
-  /** From left to right, each with the SVG path of the lines to its dependencies. */
-  readonly nodes: readonly (PlacedNode & { readonly lines: string })[];
+  readonly getters: ReadonlyMap<string, Box>;
+  readonly packages: ReadonlyMap<string | undefined, Box>;
+  readonly lines: readonly Line[];
 }
 
-const BOX = { width: 156, height: 26 };
-const STEP = { x: 200, y: 48 };
+/** A column of boxes: its middle, and half the width of its widest box. */
+type Columns = ReadonlyMap<number, number>;
 
-/** Puts each getter to the right of all that need it, and near them in height, so that few lines cross. */
-export function layOut(graph: readonly WiringNode[]): WiringLayout {
-  const needs = (user: WiringNode, used: WiringNode): boolean =>
-    user.name !== used.name && user.dependencies.includes(used.name);
-  const columns: WiringNode[][] = [];
-  for (let rest = [...graph]; rest.length > 0;) {
-    const free = rest.filter((node) => !rest.some((user) => needs(user, node)));
-    columns.push(free.length > 0 ? free : rest); // Named getters may need each other, under different names.
-    rest = rest.filter((node) => !columns.at(-1)!.includes(node));
-  }
+/** Fits the monospaced font that site.css gives the names. */
+const LETTER_WIDTH = 6.7;
+const PADDING = 12;
+const BOX_HEIGHT = 24;
 
-  const height = Math.max(...columns.map((column) => column.length)) * STEP.y;
-  const placed: PlacedNode[] = [];
-  const pullOn = (node: WiringNode): number => {
-    const users = placed.filter((user) => needs(user, node));
-    return users.reduce((sum, { y }) => sum + y / users.length, 0);
+/** Puts each getter in its package's frame, to the left of what it needs, and leads the lines around the boxes. */
+export function layOut(nodes: readonly WiringNode[]): WiringLayout {
+  const graph = graphOf(nodes);
+  layout(graph);
+
+  const boxOf = (id: string): Box => {
+    const { x = 0, y = 0, width, height } = graph.node(id);
+    return { x: x - width / 2, y: y - height / 2, width, height };
   };
-  for (const [index, column] of columns.entries()) {
-    const y = (row: number): number => Math.round(((row + 0.5) * height) / column.length);
-    column.sort((a, b) => pullOn(a) - pullOn(b));
-    placed.push(...column.map((node, row) => ({ ...node, x: index * STEP.x + 1, y: y(row) })));
-  }
-
-  const nodes = placed.map((from) => ({
-    ...from,
-    lines: placed.map((to) => (needs(from, to) ? curve(from, to) : "")).join(""),
-  }));
-  return { width: (columns.length - 1) * STEP.x + BOX.width + 2, height, box: BOX, nodes };
+  const getters = new Map(nodes.map(({ name }) => [name, boxOf(name)]));
+  const packages = new Map(nodes.map((node) => [node.package, boxOf(frameOf(node))]));
+  const columns = columnsOf([...getters.values()]);
+  const edges: { v: string; w: string }[] = graph.edges();
+  const lines = edges.map(({ v: from, w: to }) => {
+    const waypoints: Point[] = graph.edge(from, to).points?.slice(1, -1) ?? [];
+    const points = route(getters.get(from)!, waypoints, getters.get(to)!, columns);
+    return { from, to, points, path: pathThrough(points) };
+  });
+  const { width = 0, height = 0 } = graph.graph();
+  return { width, height, getters, packages, lines };
 }
 
-function curve(from: PlacedNode, to: PlacedNode): string {
-  const start = from.x + BOX.width;
-  const middle = (start + to.x) / 2;
-  return `M${start} ${from.y}C${middle} ${from.y} ${middle} ${to.y} ${to.x} ${to.y}`;
+function graphOf(nodes: readonly WiringNode[]): Graph {
+  const graph = new Graph({ compound: true });
+  graph.setGraph({ rankdir: "LR", nodesep: 14, edgesep: 12, ranksep: 28, marginx: 8, marginy: 12 });
+  for (const node of nodes) {
+    graph.setNode(node.name, { width: Math.ceil(node.name.length * LETTER_WIDTH) + PADDING, height: BOX_HEIGHT });
+    graph.setNode(frameOf(node), {});
+    graph.setParent(node.name, frameOf(node));
+  }
+  for (const { name, dependencies } of nodes) {
+    for (const dependency of dependencies) {
+      // A named getter may need itself under another name. The text says so, and no line is drawn.
+      if (dependency !== name && graph.hasNode(dependency)) graph.setEdge(name, dependency, {});
+    }
+  }
+  return graph;
+}
+
+function frameOf(node: WiringNode): string {
+  return `package ${node.package ?? ""}`;
+}
+
+function middleOf({ x, y, width, height }: Box): Point {
+  return { x: x + width / 2, y: y + height / 2 };
+}
+
+function columnsOf(boxes: readonly Box[]): Columns {
+  const columns = new Map<number, number>();
+  for (const box of boxes) {
+    const { x } = middleOf(box);
+    columns.set(x, Math.max(columns.get(x) ?? 0, box.width / 2));
+  }
+  return columns;
+}
+
+/** Dagre keeps a lane free in each column that a line passes, but a straight cut between lanes would cross boxes. */
+function route(from: Box, waypoints: readonly Point[], to: Box, columns: Columns): Point[] {
+  const start = middleOf(from);
+  const end = middleOf(to);
+  const direction = Math.sign(end.x - start.x);
+  const points: Point[] = [];
+  for (const { x, y } of [start, ...waypoints, end]) {
+    const reach = columns.get(x);
+    if (reach !== undefined) points.push({ x: x - direction * reach, y }, { x: x + direction * reach, y });
+  }
+  const first = { x: start.x + (direction * from.width) / 2, y: start.y };
+  const last = { x: end.x - (direction * to.width) / 2, y: end.y };
+  return [first, ...points.slice(1, -1), last];
+}
+
+function pathThrough([first, ...rest]: readonly Point[]): string {
+  let previous = first!;
+  let path = `M${previous.x} ${previous.y}`;
+  for (const point of rest) {
+    const middle = (previous.x + point.x) / 2;
+    path +=
+      point.y === previous.y ? `H${point.x}` : `C${middle} ${previous.y} ${middle} ${point.y} ${point.x} ${point.y}`;
+    previous = point;
+  }
+  return path;
 }

@@ -5,7 +5,6 @@ import type { Principal } from "../request/principal.ts";
 export interface AccessKinds {
   /** Programs that act for the service's owner. */
   api: true;
-  session: true; // #if pages
 }
 
 /** "public" reads no credentials. "optional" admits strangers, and anyone whose credentials are good. */

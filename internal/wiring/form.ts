@@ -1,4 +1,5 @@
 import { FormConfig, formSchema } from "../form/config.ts";
+import type { FormExtension } from "../form/form.ts";
 import type { Needs } from "../ioc/modular-provider.ts";
 import type { withLocale } from "./locale.ts"; // #if locale
 import type { withWeb } from "./web.ts";
@@ -11,10 +12,14 @@ export function withForm<Base extends Needs<Needed>>(base: Base) {
   return class FormWiring extends base {
     readonly getFormConfig = this.addTo(this.getWebSettings, this.config(FormConfig, formSchema));
 
+    /** The extensions that every form has, after the package's own. */
+    readonly getFormExtensions = this.list<FormExtension>();
+
     readonly getForms = this.singleton(async () => {
       const { Forms } = await import("../form/forms.ts");
       const { csrfExtension } = await import("../form/csrf.ts");
-      return new Forms([csrfExtension]);
+      const { onceExtension } = await import("../form/once.ts");
+      return new Forms([csrfExtension, onceExtension, ...(await this.getFormExtensions())]);
     });
 
     readonly getValidators = this.singleton(async () => {

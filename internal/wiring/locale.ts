@@ -12,7 +12,8 @@ export function withLocale<Base extends Needs<Needed>>(base: Base) {
   return class LocaleWiring extends base {
     readonly getMessages = this.list<Messages>();
 
-    readonly getLocaleConfigFor = this.configFor(LocaleConfig, localeSchema, this.eachTenant);
+    readonly getLocaleConfig = this.addTo(this.getWebSettings, this.config(LocaleConfig, localeSchema));
+    readonly getLocaleConfigFor = this.configFor(LocaleConfig, localeSchema, this.eachTenant); // #if tenant
 
     readonly getLanguages = this.singleton(async () => {
       const { Languages } = await import("../locale/languages.ts");
@@ -20,9 +21,12 @@ export function withLocale<Base extends Needs<Needed>>(base: Base) {
     });
 
     readonly getTranslator = this.scoped(async () => {
-      const tenant = this.getTenants().require(this.getRequestInfo().tenant);
-      const { language } = this.getLocaleConfigFor(tenant);
       const languages = await this.getLanguages();
+      let { language } = this.getLocaleConfig();
+      // #if tenant
+      const tenant = this.getTenants().require(this.getRequestInfo().tenant);
+      language = this.getLocaleConfigFor(tenant).language;
+      // #endif
       return languages.translatorFor(this.getHttpRequest(), language);
     });
   };

@@ -12,7 +12,12 @@ export function withPages<Base extends Needs<typeof withForm | typeof withLocale
       this.getAuthenticators,
       this.singleton(async () => {
         const { Sessions } = await import("../pages/sessions.ts");
-        return new Sessions(this.getPagesConfig(), this.getAppConfig().apiKey, this.getClock(), this.getTenants());
+        return new Sessions(
+          this.getPagesConfig(),
+          this.getAppConfig().apiKey,
+          this.getClock(),
+          this.getTenants(), // #if tenant
+        );
       }),
     );
 
@@ -21,7 +26,10 @@ export function withPages<Base extends Needs<typeof withForm | typeof withLocale
       return new Pages(this, await this.getRouteTable(), await this.getSessions(), await this.getForms());
     });
 
-    override readonly getErrorPage = this.singleton(async () => (await this.getPages()).errorPage);
+    override readonly getErrorPage = this.singleton(async () => {
+      const pages = await this.getPages();
+      return pages.errorPage;
+    });
 
     readonly getSite = this.addTo(
       this.getRoutes,
@@ -34,7 +42,7 @@ export function withPages<Base extends Needs<typeof withForm | typeof withLocale
           routes: await this.getRouteTable(),
           sessions: await this.getSessions(),
           authenticators: await this.getAuthenticators(),
-          wiring: () => graphOf(this),
+          wiring: () => graphOf(this).map((node) => ({ ...node, package: this.packageOf(node.name) })),
         });
       }),
       { last: true },
@@ -47,5 +55,30 @@ export function withPages<Base extends Needs<typeof withForm | typeof withLocale
         return messages;
       }),
     );
+
+    // #if tenant
+    readonly getTenantMessages = this.addTo(
+      this.getMessages,
+      this.singleton(async () => {
+        const { tenantMessages } = await import("../pages/tenant-forms.ts");
+        return tenantMessages;
+      }),
+    );
+
+    readonly getSameTenantExtension = this.addTo(
+      this.getFormExtensions,
+      this.singleton(async () => {
+        const { sameTenantExtension } = await import("../pages/tenant-forms.ts");
+        const sessions = await this.getSessions();
+        return sameTenantExtension({
+          signedIn: () => {
+            const request = this.getHttpRequest.peek();
+            return request === undefined ? undefined : sessions.userOf(request);
+          },
+          admitted: () => this.getPrincipal.peek(),
+        });
+      }),
+    );
+    // #endif
   };
 }

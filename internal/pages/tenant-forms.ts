@@ -1,0 +1,46 @@
+import type { FormExtension } from "../form/form.ts";
+import type { Messages } from "../locale/languages.ts";
+import type { Principal } from "../request/principal.ts";
+import { mayUse } from "../tenant/tenants.ts";
+
+const TENANT_FIELD = "_tenant";
+
+export const tenantMessages: Messages = {
+  en: {
+    tenant: {
+      current: "Tenant: {{name}}",
+      changed:
+        "Nothing was changed: this form was opened for the tenant {{opened}}, and you have since signed in to {{current}}.",
+    },
+  },
+  de: {
+    tenant: {
+      current: "Mandant: {{name}}",
+      changed:
+        "Es wurde nichts geändert: Das Formular gehört zum Mandanten {{opened}}, und Sie sind inzwischen bei {{current}} angemeldet.",
+    },
+  },
+};
+
+interface Visitors {
+  /** Whom the browser is signed in as, also on a public page. */
+  signedIn(): Principal | undefined;
+  /** Whom the route has admitted. A public route, such as the one that signs out, admits nobody in particular. */
+  admitted(): Principal | undefined;
+}
+
+/** All tabs share a session, so a sign-in in one would send the forms in the others to another tenant. */
+export function sameTenantExtension(visitors: Visitors): FormExtension {
+  return {
+    hidden(_submission, form): Record<string, string> {
+      const tenant = form.method === "POST" ? visitors.signedIn()?.tenant : undefined;
+      return tenant === undefined ? {} : { [TENANT_FIELD]: tenant };
+    },
+    check({ fields }) {
+      const opened = fields[TENANT_FIELD]?.toString();
+      const principal = visitors.admitted();
+      if (opened === undefined || principal === undefined || mayUse(principal, [opened])) return undefined;
+      return { key: "tenant.changed", params: { opened, current: principal.tenant ?? "" } };
+    },
+  };
+}
