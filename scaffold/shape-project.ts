@@ -10,6 +10,9 @@ import type { Files } from "./template.ts";
 /** Files with one import and one line for each package or subcommand. */
 const LISTS = ["internal/wiring/index.ts", "cmd/app/program.ts"];
 
+/** These go only with their own package, so that a missing mark is a compile error and never a silent loss. */
+const ESSENTIAL = /^(cmd|internal\/wiring|scripts)\/.*(?<!\.test|\.testing)\.ts$/;
+
 /** The tests of the project's own service, and the helpers beside them. */
 const SERVICE_TESTS = /^(test\/|internal\/ioc\/provider\.test\.ts$)/;
 
@@ -37,7 +40,7 @@ export function shapeProject(template: Files, name: string, packages: readonly s
 
   const manifest = shapeManifest(JSON.parse(template.get("package.json")!) as Manifest, name, files);
   files.set("package.json", manifestText(manifest));
-  files.set("tsconfig.json", files.get("tsconfig.json")!.replace(', "bench"', ""));
+  files.set("tsconfig.json", files.get("tsconfig.json")!.replace(', "bench", "scaffold/recipes"', ""));
   setMainCommand(files, present);
 
   const has = (path: string): boolean => [...files.keys()].some((each) => `${each}/`.startsWith(posix.join(path, "/")));
@@ -71,7 +74,7 @@ function dropDependents(files: Files, isGone: (target: string) => boolean): void
   do {
     sizeBefore = files.size;
     for (const path of files.keys()) {
-      if (!LISTS.includes(path) && imports.get(path)!.some(isGone)) files.delete(path);
+      if (!ESSENTIAL.test(path) && imports.get(path)!.some(isGone)) files.delete(path);
     }
   } while (files.size < sizeBefore);
 }

@@ -1,0 +1,24 @@
+import { Audit, type AuditFormat, auditMigrations } from "../audit/audit.ts";
+import { AuditConfig, auditSchema } from "../audit/config.ts";
+import type { Needs } from "../ioc/modular-provider.ts";
+import type { withData } from "./data.ts";
+
+// #region wiring
+export function withAudit<Base extends Needs<typeof withData>>(base: Base) {
+  return class AuditWiring extends base {
+    readonly getAuditConfig = this.config(AuditConfig, auditSchema);
+    readonly getAuditMigrations = this.addTo(this.getMigrations, () => auditMigrations);
+
+    readonly getAuditFormat = this.singleton((): AuditFormat => {
+      const { label } = this.getAuditConfig();
+      return (text) => `${label}: ${text}`;
+    });
+
+    /** Undefined while it is switched off. */
+    readonly getAudit = this.singleton(async () => {
+      if (!this.getAuditConfig().isOn) return undefined;
+      return new Audit(await this.getDatabase(), this.getAuditFormat());
+    });
+  };
+}
+// #endregion
