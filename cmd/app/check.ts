@@ -1,5 +1,6 @@
 import type { Command } from "commander";
-import { reportFailure } from "./report.ts";
+import { reportFailure, skippedLines } from "./report.ts";
+import { exitSoon } from "./signals.ts";
 
 export function addCheck(program: Command): void {
   const check = program.command("check").description("verify the settings, and build every getter on stand-ins");
@@ -19,10 +20,11 @@ export function addCheck(program: Command): void {
 
     const problems = faults.flatMap((fault) => (fault instanceof ConfigError ? fault.problems : []));
     const wiringFaults = faults.filter((fault) => !(fault instanceof ConfigError));
-    for (const { name, reason } of skipped) console.log(`Skipped ${name}: ${reason}.`);
+    process.stdout.write(skippedLines(skipped));
     for (const { message } of wiringFaults) console.error(`Fault: ${message}`);
     if (problems.length > 0) process.exitCode = reportFailure(new ConfigError(problems));
     else if (wiringFaults.length > 0) process.exitCode = 1;
     else console.log(`The settings are valid, and ${built.length} getters were built.`);
+    exitSoon({ afterOutput: true });
   });
 }

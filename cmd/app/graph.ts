@@ -1,6 +1,11 @@
 import { type Command, Option } from "commander";
 import type { graphFormats } from "../../internal/ioc/graph.ts";
+import type { ServiceProvider } from "../../internal/ioc/provider.ts";
+import { skippedLines } from "./report.ts";
 import { allSettings, runTask } from "./run.ts";
+import { exitSoon } from "./signals.ts";
+
+type Format = keyof typeof graphFormats;
 
 export function addGraph(program: Command): void {
   program
@@ -8,21 +13,31 @@ export function addGraph(program: Command): void {
     .description("build the getters on stand-ins, and print what depends on what")
     .argument("[getter]", "show only this getter and what it needs")
     .addOption(new Option("--format <format>").choices(["tree", "mermaid", "dot", "json"]).default("tree"))
-    .action((root: string | undefined, { format }: { format: keyof typeof graphFormats }, command: Command) =>
+    .action((root: string | undefined, { format }: { format: Format }, command: Command) =>
       runTask(command, {
         needs: allSettings,
         onStandIns: true,
         async run(provider) {
-          const { checkWiring } = await import("../../internal/ioc/check.ts");
-          const { graphFormats, graphOf, reachableFrom } = await import("../../internal/ioc/graph.ts");
           const names = provider.bindings().map(({ name }) => name);
           if (root && !names.includes(root)) {
             command.error(`There is no getter ${root}. Choose from ${names.join(", ")}.`);
           }
-          const { faults } = await checkWiring(provider, root);
-          console.log(graphFormats[format](root ? reachableFrom(graphOf(provider), root) : graphOf(provider)));
-          if (faults[0]) throw faults[0];
+          await printGraph(provider, root || undefined, format);
         },
-      }),
+      }).finally(() => exitSoon({ afterOutput: true })),
     );
+}
+
+async function printGraph(provider: ServiceProvider, root: string | undefined, format: Format): Promise<void> {
+  const { checkWiring } = await import("../../internal/ioc/check.ts");
+  const { graphFormats, graphOf, reachableFrom } = await import("../../internal/ioc/graph.ts");
+  const { Offline } = await import("../../internal/ioc/offline.ts");
+  const { faults } = await checkWiring(provider, root);
+  const nodes = root === undefined ? graphOf(provider) : reachableFrom(graphOf(provider), root);
+  console.log(graphFormats[format](nodes));
+
+  const shown = new Set(nodes.map(({ name }) => name));
+  const skipped = Offline.of(provider).skipped();
+  process.stderr.write(skippedLines(skipped.filter(({ name }) => shown.has(name))));
+  if (faults[0]) throw faults[0];
 }

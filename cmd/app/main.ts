@@ -1,11 +1,13 @@
 import { createProgram } from "./program.ts";
 import { reportFailure } from "./report.ts";
 
-// A reader that has seen enough, such as `head`, is no failure.
-process.stdout.on("error", (error: NodeJS.ErrnoException) =>
-  process.exit(error.code === "EPIPE" ? 0 : reportFailure(error)),
-);
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  const hasReaderSeenEnough = error.code === "EPIPE"; // As with `head`, which is no failure.
+  process.exit(hasReaderSeenEnough ? 0 : reportFailure(error));
+});
 
 createProgram()
   .parseAsync()
-  .catch((error: unknown) => (process.exitCode = reportFailure(error)));
+  .catch((error: unknown) => {
+    process.exitCode = reportFailure(error);
+  });

@@ -7,8 +7,9 @@ export function addMigrate(program: Command): void {
   migrate.action(() =>
     runTask(migrate, {
       needs: databaseSettings,
-      async run(provider) {
-        const applied = await (await provider.getAMigrator()).migrate();
+      async run(provider, signal) {
+        const migrator = await provider.getAMigrator();
+        const applied = await migrator.migrate({ signal });
         console.log(applied.map((name) => `Applied ${name}`).join("\n") || "The database is up to date.");
       },
     }),
@@ -19,7 +20,8 @@ export function addMigrate(program: Command): void {
     runTask(status, {
       needs: databaseSettings,
       async run(provider) {
-        const migrations = await (await provider.getAMigrator()).status();
+        const migrator = await provider.getAMigrator();
+        const migrations = await migrator.status();
         printTable(migrations.map(({ name, appliedAt }) => [name, appliedAt ? `applied ${appliedAt}` : "pending"]));
       },
     }),

@@ -5,18 +5,23 @@ import type { ServiceProvider } from "../../internal/ioc/provider.ts";
 export interface Task {
   /** The config getters that it uses. All their problems are reported together, before `run` starts. */
   needs(provider: ServiceProvider): Iterable<ConfigGetter>;
-  run(provider: ServiceProvider): unknown;
+  /** @param signal Aborts on SIGTERM or SIGINT. The task should then clean up, and return or throw. */
+  run(provider: ServiceProvider, signal: AbortSignal): unknown;
   /** Runs it on stand-ins, so that it touches no real data. */
   readonly onStandIns?: boolean;
 }
 
-/** Runs a task in a scope of a new provider, and closes whatever it built. */
+/** Runs a task in a scope of a new provider, and closes whatever it built. After a signal, it rejects. */
 export async function runTask(command: Command, task: Task): Promise<void> {
   const { openProvider, standInFor } = await import("./wiring.ts");
+  const { runInterruptibly } = await import("./interrupt.ts");
   const real = await openProvider(command);
-  await using provider = task.onStandIns ? standInFor(real) : real;
-  provider.requireConfig(task.needs(provider));
-  await provider.runInScope(() => task.run(provider));
+  const provider = task.onStandIns ? standInFor(real) : real;
+  await runInterruptibly(provider, async (signal) => {
+    await using _closing = provider;
+    provider.requireConfig(task.needs(provider));
+    await provider.runInScope(() => task.run(provider, signal));
+  });
 }
 
 // #if data

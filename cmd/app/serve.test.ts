@@ -38,6 +38,14 @@ test.each(["SIGTERM", "SIGINT"] as const)(
   },
 );
 
+test("clients that have sent half a request hold nothing up", async () => {
+  const app = await serveApp();
+  await open(app.url, "GET / HTTP/1.1\r\nhost:");
+  await halfSentRequest(app.url);
+  app.child.kill("SIGTERM");
+  expect(await app.exited).toMatchObject({ code: 0, stderr: "" });
+});
+
 test("during the delay it is not ready but serves, and a second signal forces the exit", async () => {
   const app = await serveApp({ env: { SHUTDOWN_DELAY: "1m" } });
   app.child.kill("SIGTERM");

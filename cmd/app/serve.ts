@@ -1,37 +1,45 @@
 import type { Command } from "commander";
 import type { ServiceProvider } from "../../internal/ioc/provider.ts";
+import type { Lifecycle } from "../../internal/runner/lifecycle.ts";
+import { exitSoon } from "./signals.ts";
+import { prepareDatabase } from "./start.ts"; // #if data
+import { startRunners } from "./start.ts";
+import { webRunner } from "./web-runner.ts";
 
 interface ServeOptions {
-  readonly migrate: boolean;
+  readonly migrate: boolean; // #if data
+  readonly workers: boolean;
   readonly hint?: boolean;
 }
 
 export function addServe(program: Command): void {
   program
     .command("serve")
-    .description("run the web service until SIGTERM or SIGINT")
-    .option("--no-migrate", "leave pending migrations alone")
+    .description("run the web server and the workers until SIGTERM or SIGINT")
+    .option("--no-migrate", "leave pending migrations alone") // #if data
+    .option("--no-workers", "run only the web server")
     .option("--hint", "print the address and a request to try")
     .action(async (options: ServeOptions, command: Command) => {
       const { openProvider } = await import("./wiring.ts");
       const { runUntilStopped } = await import("./shutdown.ts");
       const provider = await openProvider(command, process.stdout);
       provider.requireConfig();
-      await runUntilStopped(provider, () => start(provider, options));
+      await runUntilStopped(provider, (lifecycle) => start(provider, lifecycle, options)).finally(exitSoon);
     });
 }
 
-async function start(provider: ServiceProvider, options: ServeOptions): Promise<void> {
+async function start(provider: ServiceProvider, lifecycle: Lifecycle, options: ServeOptions): Promise<void> {
   const logger = await provider.getLogger();
-  const migrator = await provider.getAMigrator();
-  if (options.migrate) for (const migration of await migrator.migrate()) logger.info({ migration }, "Migrated");
-  for (const { name } of await migrator.pending()) logger.warn({ migration: name }, "A migration is pending");
+  await prepareDatabase(provider, options); // #if data
 
+  const workers = options.workers ? await provider.getRunners() : [];
   const server = await provider.getWebServer();
-  provider.getShutdown().signal.throwIfAborted();
-  const systemUrl = await (await provider.getSystemServer())?.listen();
-  const url = await server.listen();
-  logger.info({ url, systemUrl }, "Listening");
+  let url = "";
+  const web = webRunner(server, provider.getShutdown().signal, async () => {
+    url = await server.listen();
+  });
+  const started = await startRunners(provider, lifecycle, [...workers, web]);
+  logger.info({ url, ...started }, "Listening");
   if (options.hint) console.error(await hint(provider, url));
 }
 

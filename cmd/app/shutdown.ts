@@ -1,56 +1,65 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ServiceProvider } from "../../internal/ioc/provider.ts";
+import { Lifecycle } from "../../internal/runner/lifecycle.ts";
+import { handleSignals } from "./signals.ts";
+import { adoptWebServer } from "./web-runner.ts"; // #if web
 
 /**
- * Starts the service, and stops it on a signal or an uncaught error: readiness fails, the delay passes, requests drain
- * and the provider closes. The deadline or a second signal ends the process at once, saying what was pending.
+ * Calls `start`, and stops on a signal or an uncaught error: readiness fails, the delay passes, the runners that were
+ * given to `lifecycle` stop, and the provider closes. A failed start takes the last two steps, and is then thrown. The
+ * deadline or a second signal ends the process at once, saying what was pending.
  */
-export async function runUntilStopped(provider: ServiceProvider, start: () => Promise<void>): Promise<void> {
-  const { shutdownDelayMs, shutdownTimeoutMs } = provider.getWebServerConfig();
+export async function runUntilStopped(
+  provider: ServiceProvider,
+  start: (lifecycle: Lifecycle) => Promise<void>,
+): Promise<void> {
+  const { shutdownDelayMs, shutdownTimeoutMs } = provider.getShutdownConfig();
   const shutdown = provider.getShutdown();
-  const stopRequested = once(shutdown.signal, "abort");
-  let pending = (): string => "start-up";
-  let signalledAt = Infinity;
+  const lifecycle = new Lifecycle();
+  let phase: "starting" | "running" | "closing" = "starting";
 
   const force = (why: string): never => {
-    console.error(`Shutdown was forced by ${why}. Still pending: ${pending()}.`);
+    const pending = describePending(provider, lifecycle, phase === "starting");
+    console.error(`Shutdown was forced by ${why}. Still pending: ${pending}.`);
     process.exit(1);
   };
-  const stop = (): void => {
+  const stopRequested = once(shutdown.signal, "abort").then(() => {
     setTimeout(force, shutdownDelayMs + shutdownTimeoutMs, "SHUTDOWN_TIMEOUT").unref();
-    shutdown.abort();
-  };
-  const onSignal = (signal: string): void => {
-    // Under `npm start`, one Ctrl-C arrives twice: from the terminal, and passed on by npm.
-    if (performance.now() - signalledAt > (signal === "SIGINT" ? 50 : 0)) force("a second signal");
-    signalledAt = Math.min(signalledAt, performance.now());
-    stop();
-  };
-  process.on("SIGTERM", onSignal).on("SIGINT", onSignal);
+    if (phase === "starting") lifecycle.callOff();
+  });
+  using _signals = handleSignals({ first: () => shutdown.abort(), second: () => force("a second signal") });
 
   const logger = await provider.getLogger();
   process.on("uncaughtException", (error) => {
     logger.fatal({ err: error }, "An error was not caught");
     process.exitCode = 1;
-    stop();
+    shutdown.abort();
   });
 
   try {
-    await start();
-    const server = await provider.getWebServer();
+    await start(lifecycle);
+    await adoptWebServer(provider, lifecycle); // #if web
+    phase = "running";
     await stopRequested;
     logger.info("Shutting down");
-    pending = () =>
-      `${server.connections} connection(s)${provider.openScopes ? ` and ${provider.describePending()}` : ""}`;
-    server.stopKeepingAlive();
-    await sleep(shutdownDelayMs);
-    await server.drain();
+    if (shutdownDelayMs > 0) await sleep(shutdownDelayMs);
   } catch (error) {
     if (!shutdown.signal.aborted) throw error; // Otherwise the start was called off, which is no failure.
   } finally {
-    pending = () => provider.describePending();
+    phase = "closing";
+    shutdown.abort();
+    await lifecycle.stop(({ name }, error) => {
+      logger.error({ err: error, runner: name }, "A runner failed to stop");
+      process.exitCode = 1;
+    });
     await provider.close({ timeoutMs: shutdownTimeoutMs });
   }
   logger.info("Stopped");
+}
+
+function describePending(provider: ServiceProvider, lifecycle: Lifecycle, isStarting: boolean): string {
+  const runner = lifecycle.describePending();
+  if (runner === undefined) return isStarting ? "start-up" : provider.describePending();
+  return provider.openScopes > 0 ? `${runner} and ${provider.describePending()}` : runner;
 }

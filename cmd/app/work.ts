@@ -1,3 +1,28 @@
 import type { Command } from "commander";
+import type { ServiceProvider } from "../../internal/ioc/provider.ts";
+import type { Lifecycle } from "../../internal/runner/lifecycle.ts";
+import { exitSoon } from "./signals.ts";
+import { prepareDatabase } from "./start.ts"; // #if data
+import { startRunners, workerSettings } from "./start.ts";
 
-export function addWork(_program: Command): void {}
+export function addWork(program: Command): void {
+  const work = program.command("work").description("run the workers until SIGTERM or SIGINT");
+  work.option("--no-migrate", "leave pending migrations alone"); // #if data
+  work.action(async () => {
+    const { openProvider } = await import("./wiring.ts");
+    const { runUntilStopped } = await import("./shutdown.ts");
+    const provider = await openProvider(work, process.stdout);
+    provider.requireConfig(workerSettings(provider));
+    await runUntilStopped(provider, async (lifecycle) => {
+      await prepareDatabase(provider, work.opts()); // #if data
+      await start(provider, lifecycle);
+    }).finally(exitSoon);
+  });
+}
+
+async function start(provider: ServiceProvider, lifecycle: Lifecycle): Promise<void> {
+  const logger = await provider.getLogger();
+  const runners = await provider.getRunners();
+  logger.info(await startRunners(provider, lifecycle, runners), "Working");
+  if (runners.length === 0) logger.warn("There is nothing to run yet. Add a runner: docs/runner.md shows how");
+}

@@ -76,6 +76,16 @@ export class Offline {
     return builds.flatMap((build) => build.dependencies ?? []).map((dependency) => dependency.binding);
   }
 
+  /** Calls a getter, and resolves to false if it is left waiting for the network, or fails for want of it. */
+  canBuild(getter: () => unknown, patienceMs: number): Promise<boolean> {
+    const binding = this.provider.bindings().find((candidate) => candidate.getter === getter) as Binding | undefined;
+    const isSkipped = (): boolean => binding !== undefined && this.reasonFor(binding) !== undefined;
+    return this.waitFor(Promise.resolve().then(getter), isSkipped, patienceMs, binding).catch((error: unknown) => {
+      if (isSkipped()) return false;
+      throw error;
+    });
+  }
+
   /**
    * Waits for `work`, but for no more than `patienceMs` once `isStuck` holds. Resolves to whether it ended, and does
    * not cancel it.

@@ -1,32 +1,25 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
-import type { Engine } from "../data/engine.ts";
-import { onResponseEnd } from "../web/request-scope.ts";
-import type { Middleware } from "../web/server.ts";
+import type { Engine } from "../data/engine.ts"; // #if data
+import type { RunListener } from "../runner/runs.ts";
+import { onResponseEnd } from "../web/request-scope.ts"; // #if web
+import type { Middleware } from "../web/server.ts"; // #if web
 
 export class Metrics {
   /** Register your own metrics here. */
   readonly registry = new Registry();
+  readonly onRun: RunListener;
 
-  constructor(engine: Pick<Engine, "poolSize">, provider: { readonly openScopes: number }) {
+  constructor(
+    engine: Pick<Engine, "poolSize">, // #if data
+    provider: { readonly openScopes: number },
+  ) {
     collectDefaultMetrics({ register: this.registry });
-    const registers = [this.registry];
-    const scopes = new Gauge({
-      name: "provider_open_scopes",
-      help: "Requests, transactions and background jobs whose scope has not closed yet.",
-      registers,
-      collect: (): void => scopes.set(provider.openScopes),
-    });
-    const pool = new Gauge({
-      name: "db_pool_connections",
-      help: "The database pool's connections, and the queries waiting for one.",
-      labelNames: ["state"],
-      registers,
-      collect(): void {
-        for (const [state, count] of Object.entries(engine.poolSize?.() ?? {})) pool.set({ state }, count);
-      },
-    });
+    measureScopes(this.registry, provider);
+    measurePool(this.registry, engine); // #if data
+    this.onRun = measureRuns(this.registry);
   }
 
+  // #if web
   /** Labels requests with their route's pattern and never their URL, so that no client can add series. */
   readonly middleware: Middleware = (app) => {
     const labelled = { labelNames: ["route", "method", "status"], registers: [this.registry] };
@@ -47,5 +40,44 @@ export class Metrics {
       });
       next();
     });
+  };
+  // #endif
+}
+
+function measureScopes(registry: Registry, provider: { readonly openScopes: number }): void {
+  const scopes = new Gauge({
+    name: "provider_open_scopes",
+    help: "Pieces of work whose scope has not closed yet.",
+    registers: [registry],
+    collect: (): void => scopes.set(provider.openScopes),
+  });
+}
+
+// #if data
+function measurePool(registry: Registry, engine: Pick<Engine, "poolSize">): void {
+  const pool = new Gauge({
+    name: "db_pool_connections",
+    help: "The database pool's connections, and the queries waiting for one.",
+    labelNames: ["state"],
+    registers: [registry],
+    collect(): void {
+      for (const [state, count] of Object.entries(engine.poolSize?.() ?? {})) pool.set({ state }, count);
+    },
+  });
+}
+// #endif
+
+function measureRuns(registry: Registry): RunListener {
+  const labelled = { labelNames: ["kind", "name", "outcome"], registers: [registry] };
+  const runs = new Counter({ name: "runs_total", help: "Runs that have ended.", ...labelled });
+  const duration = new Histogram({
+    name: "run_duration_seconds",
+    help: "Time from a run's start to its end.",
+    buckets: [0.01, 0.05, 0.25, 1, 5, 15, 60, 300, 1800],
+    ...labelled,
+  });
+  return ({ kind, name, outcome, ms }) => {
+    runs.inc({ kind, name, outcome });
+    duration.observe({ kind, name, outcome }, ms / 1000);
   };
 }

@@ -13,9 +13,16 @@ export function createSystemServer({ host, port = 0 }: SystemConfig, { registry 
   const answer = async (path: string | undefined): Promise<Answer> => {
     if (path === "/metrics") return [200, registry.contentType, await registry.metrics()];
     if (path === "/status/ping") return [200, "text/plain", "OK\n"];
-    if (path !== "/status/healthcheck") return json(404, { error: "There is nothing at this address." });
-    const report = await health.report();
-    return json(report.ok ? 200 : 503, report);
+    if (path === "/healthz") return json(200, { status: "ok" });
+    if (path === "/readyz") {
+      const { ok } = await health.report();
+      return ok ? json(200, { status: "ok" }) : json(503, { status: "unavailable" });
+    }
+    if (path === "/status/healthcheck") {
+      const report = await health.report();
+      return json(report.ok ? 200 : 503, report);
+    }
+    return json(404, { error: "There is nothing at this address." });
   };
   const server = createServer({ requestTimeout: 10_000 }, async (request, response) => {
     const failed = (error: Error): Answer => json(500, { error: error.message });

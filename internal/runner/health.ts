@@ -1,10 +1,19 @@
+import { within } from "./within.ts";
+
+interface CheckResult {
+  readonly ok: boolean;
+  readonly error?: string;
+}
+
 export interface HealthReport {
   readonly ok: boolean;
-  readonly checks: Readonly<Record<string, { readonly ok: boolean; readonly error?: string }>>;
+  readonly checks: Readonly<Record<string, CheckResult>>;
 }
 
 /** Whether the service should get traffic. A check fails by throwing, or by taking too long. */
 export class Health {
+  /** While this is set, the service is not ready. */
+  isStarting = false;
   #running: Promise<HealthReport> | undefined;
 
   constructor(
@@ -15,23 +24,34 @@ export class Health {
 
   /** Runs the checks in parallel. Callers share a run, so that a flood of probes is no flood of queries. */
   async report(): Promise<HealthReport> {
-    if (this.shutdown.aborted) return { ok: false, checks: { running: { ok: false, error: "Shutting down." } } };
-    return (this.#running ??= this.#runAll().finally(() => (this.#running = undefined)));
+    if (this.shutdown.aborted) return notRunning("Shutting down.");
+    if (this.isStarting) return notRunning("Starting.");
+    this.#running ??= this.#runAll().finally(() => {
+      this.#running = undefined;
+    });
+    return this.#running;
   }
 
   async #runAll(): Promise<HealthReport> {
-    let timer: NodeJS.Timeout | undefined;
-    const timeout = new Promise((resolve) => (timer = setTimeout(resolve, this.timeoutMs, "No answer in time.")));
-    const run = async (check: () => Promise<unknown>): Promise<void> => {
-      await check();
-    };
-    const results = await Promise.all(
-      Object.entries(this.checks).map(async ([name, check]) => {
-        const error = await Promise.race([run(check).catch((cause: Error) => cause?.message || "Failed."), timeout]);
-        return [name, { ok: error === undefined, error: error as string | undefined }] as const;
-      }),
-    );
-    clearTimeout(timer);
+    const runs = Object.entries(this.checks).map(async ([name, check]) => [name, await this.#run(check)] as const);
+    const results = await Promise.all(runs);
     return { ok: results.every(([, result]) => result.ok), checks: Object.fromEntries(results) };
   }
+
+  #run(check: () => Promise<unknown>): Promise<CheckResult> {
+    return within(this.timeoutMs, resultOf(check)).catch(() => ({ ok: false, error: "No answer in time." }));
+  }
+}
+
+async function resultOf(check: () => Promise<unknown>): Promise<CheckResult> {
+  try {
+    await check();
+    return { ok: true };
+  } catch (error) {
+    return { ok: false, error: (error as Error | undefined)?.message || "Failed." };
+  }
+}
+
+function notRunning(error: string): HealthReport {
+  return { ok: false, checks: { running: { ok: false, error } } };
 }

@@ -1,11 +1,22 @@
 import { once } from "node:events";
-import type { Server } from "node:http";
+import type { Server, ServerResponse } from "node:http";
 import { type AddressInfo, Server as TcpServer, type Socket } from "node:net";
 import { AppError } from "../app/errors.ts";
 
+const SWEEP_MS = 50;
+/** While draining, a client that is still sending its request must send this much in each period, or it is cut off. */
+const MIN_PROGRESS = { bytes: 1024, periodMs: 2000 };
+
+interface Connection {
+  /** To its latest request. */
+  response?: ServerResponse;
+  bytesReadBefore: number;
+}
+
 /** Opens and drains an HTTP server. `settings` names what the user should change if it cannot listen. */
 export class Listener {
-  readonly #sockets = new Set<Socket>();
+  readonly #connections = new Map<Socket, Connection>();
+  #drained: Promise<void> | undefined;
 
   constructor(
     private readonly server: Server,
@@ -13,12 +24,17 @@ export class Listener {
     private readonly settings: string,
   ) {
     server.on("connection", (socket: Socket) => {
-      this.#sockets.add(socket.once("close", () => this.#sockets.delete(socket)));
+      this.#connections.set(socket, { bytesReadBefore: 0 });
+      socket.once("close", () => this.#connections.delete(socket));
+    });
+    server.prependListener("request", (request, response) => {
+      const connection = this.#connections.get(request.socket);
+      if (connection !== undefined) connection.response = response;
     });
   }
 
   get connections(): number {
-    return this.#sockets.size;
+    return this.#connections.size;
   }
 
   /** Resolves to the URL at which this machine reaches the server. */
@@ -28,8 +44,7 @@ export class Listener {
       const cause = code === "EADDRINUSE" ? "the port is in use" : code;
       throw new AppError("unavailable", `Cannot listen on ${host}:${port}: ${cause}. Change ${this.settings}.`);
     });
-    const name = host === "0.0.0.0" ? "127.0.0.1" : host === "::" ? "[::1]" : host.includes(":") ? `[${host}]` : host;
-    return `http://${name}:${(this.server.address() as AddressInfo).port}`;
+    return `http://${hostInUrl(host)}:${(this.server.address() as AddressInfo).port}`;
   }
 
   /** Ends each connection after its next response, so that clients move on before a drain can race their requests. */
@@ -37,16 +52,49 @@ export class Listener {
     this.server.prependListener("request", (_request, response) => response.setHeader("connection", "close"));
   }
 
-  /** Stops listening and waits for requests in flight. Connections go as they fall idle, or if they never spoke. */
+  /** Stops listening and waits for requests in flight. Connections go as they fall idle, or stall in mid-request. */
   async drain(): Promise<void> {
-    if (!this.server.listening) return;
-    // Node takes a connection for idle while its response is still being sent, and HTTP's own `close` cuts those too.
-    const sweep = setInterval(() => {
-      if ([...this.#sockets].every((socket) => socket.writableLength === 0)) this.server.closeIdleConnections();
-      for (const socket of this.#sockets) if (socket.bytesRead === 0) socket.destroy();
-    }, 50);
+    if (this.server.listening) this.#drained = this.#drain();
+    await this.#drained;
+  }
+
+  async #drain(): Promise<void> {
+    for (const [socket, connection] of this.#connections) connection.bytesReadBefore = socket.bytesRead;
+    const idleSweep = setInterval(() => this.#closeIdle(), SWEEP_MS);
+    const stalledSweep = setInterval(() => this.#closeStalled(), MIN_PROGRESS.periodMs);
     await new Promise((resolve) => TcpServer.prototype.close.call(this.server, resolve));
-    clearInterval(sweep);
+    clearInterval(idleSweep);
+    clearInterval(stalledSweep);
     this.server.close();
   }
+
+  #closeIdle(): void {
+    const sockets = [...this.#connections.keys()];
+    // Node takes a connection for idle while its response is still being sent, and HTTP's own `close` cuts those too.
+    if (sockets.every((socket) => socket.writableLength === 0)) this.server.closeIdleConnections();
+    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+  }
+
+  #closeStalled(): void {
+    for (const [socket, connection] of this.#connections) {
+      const progress = socket.bytesRead - connection.bytesReadBefore;
+      connection.bytesReadBefore = socket.bytesRead;
+      if (progress < MIN_PROGRESS.bytes && !isServersTurn(socket, connection.response)) socket.destroy();
+    }
+  }
+}
+
+/** Whether the connection is waiting for the server, as opposed to the rest of a request. */
+function isServersTurn(socket: Socket, response: ServerResponse | undefined): boolean {
+  if (socket.writableLength > 0) return true;
+  if (response === undefined || response.writableFinished) return false;
+  const isBehindAnotherResponse = response.socket === null;
+  const isBodyHeldBack = socket.isPaused();
+  return response.req.complete || isBehindAnotherResponse || isBodyHeldBack;
+}
+
+function hostInUrl(host: string): string {
+  if (host === "0.0.0.0") return "127.0.0.1";
+  if (host === "::") return "[::1]";
+  return host.includes(":") ? `[${host}]` : host;
 }

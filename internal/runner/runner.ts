@@ -2,7 +2,13 @@
 export interface Runner {
   /** Names it in logs and errors. */
   readonly name: string;
-  start(): Promise<unknown>;
-  /** Takes no new work, and resolves once the work in hand has ended. */
-  stop(): Promise<unknown>;
+  /**
+   * Begins to take work, and returns once it has begun. If it throws, it cleans up after itself: `stop` is not called.
+   * @param signal Aborts for all runners at once, when they must take no new work. That may be during the start.
+   */
+  start(signal: AbortSignal): unknown;
+  /** Takes no new work, and returns once the work in hand has ended. */
+  stop(): unknown;
+  /** What `stop` is waiting for, in place of the name when the deadline has passed. */
+  describePending?(): string;
 }

@@ -17,19 +17,31 @@ export class App extends ModularProvider {
   readonly getLogConfig = this.config(LogConfig, logSchema);
   readonly getClock = this.singleton((): Clock => systemClock);
 
-  /** Aborted when shutdown begins. */
+  /** Aborted when shutdown begins, or a subcommand is interrupted. */
   readonly getShutdown = this.singleton(() => new AbortController());
 
   /** Each is called for every log line, and gives fields to add to it. */
   readonly getLogFields = this.list<() => object>();
 
   readonly getLogger = this.singleton(async () => {
-    const { createLogger } = await import("../app/logger.ts");
     const sources = await this.getLogFields();
-    return createLogger(this.getLogConfig(), this.#logOutput, () => {
+    return this.createLogger(() => {
       const fields = {};
       for (const source of sources) Object.assign(fields, source());
       return fields;
     });
   });
+
+  /** A logger of its own, for a service that `getLogger` depends on. */
+  async createLogger(context: () => object = () => ({})) {
+    const { createLogger } = await import("../app/logger.ts");
+    return createLogger(this.getLogConfig(), this.#logOutput, context);
+  }
+
+  protected override onBackgroundFailure(name: string, error: unknown): void {
+    this.getLogger().then(
+      (logger) => logger.error({ err: error, job: name }, "A background job failed"),
+      () => super.onBackgroundFailure(name, error),
+    );
+  }
 }

@@ -17,8 +17,11 @@ export function withMetrics<Base extends Needs<Needed>>(base: Base) {
     readonly getMetrics = this.singleton(async () => {
       if (this.getSystemConfig().port === undefined) return undefined;
       const { Metrics } = await import("../metrics/metrics.ts");
-      const { engine } = await this.getDatabase();
-      return new Metrics(engine, this);
+      const { engine } = await this.getDatabase(); // #if data
+      return new Metrics(
+        engine, // #if data
+        this,
+      );
     });
 
     readonly getSystemServer = this.singleton(
@@ -29,6 +32,11 @@ export function withMetrics<Base extends Needs<Needed>>(base: Base) {
         return createSystemServer(this.getSystemConfig(), metrics, await this.getHealth());
       },
       { close: (server) => server?.drain() },
+    );
+
+    readonly getRunMetrics = this.addTo(
+      this.getRunListeners,
+      this.singleton(async () => (await this.getMetrics())?.onRun),
     );
 
     // #if web

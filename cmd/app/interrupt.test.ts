@@ -1,0 +1,34 @@
+import { expect, test } from "vitest";
+import { spawnSample, untilOutput } from "./sample.testing.ts";
+
+const sample = new URL("tasks.testing.ts", import.meta.url);
+
+test.each([
+  ["SIGTERM", 143],
+  ["SIGINT", 130],
+] as const)("%s lets a subcommand clean up, and exits with %i", async (signal, code) => {
+  const app = spawnSample(sample, ["wait"]);
+  await untilOutput(app, "waiting");
+  app.child.kill(signal);
+  const stdout = "waiting\naborted\ncleaned up\nclosed\n";
+  expect(await app.exited).toEqual({ code, stdout, stderr: `Stopped by ${signal}.\n` });
+});
+
+test("a second signal ends it at once", async () => {
+  const app = spawnSample(sample, ["wait", "--deaf"]);
+  await untilOutput(app, "waiting");
+  app.child.kill("SIGTERM");
+  await untilOutput(app, "aborted");
+  app.child.kill("SIGTERM");
+  expect(await app.exited).toMatchObject({ code: 143, stdout: "waiting\naborted\n" });
+});
+
+// #if runner
+test("a subcommand that ignores the signal is ended in time, and its closers still run", async () => {
+  const app = spawnSample(sample, ["wait", "--deaf"], { SHUTDOWN_TIMEOUT: "50ms" });
+  await untilOutput(app, "waiting");
+  app.child.kill("SIGTERM");
+  const stderr = "The command did not stop within 50 ms of SIGTERM.\n";
+  expect(await app.exited).toEqual({ code: 143, stdout: "waiting\naborted\nclosed\n", stderr });
+});
+// #endif

@@ -1,0 +1,51 @@
+// Adds the runners a, b and c. FAULTS lists what goes wrong, such as "start b" or "hang c".
+import { ServiceProvider } from "../../internal/ioc/provider.ts";
+import type { Runner } from "../../internal/runner/runner.ts";
+import { Packages } from "../../internal/wiring/index.ts";
+
+const faults = process.env.FAULTS?.split(",") ?? [];
+
+function runner(name: string): Runner {
+  const step = async (action: string) => {
+    console.error(`${action} ${name}`);
+    if (faults.includes(`${action} ${name}`)) throw new Error(`Cannot ${action}`);
+  };
+  return {
+    name,
+    async start(signal) {
+      await step("start");
+      signal.addEventListener("abort", () => console.error(`pause ${name}`));
+      setInterval(() => {}, 1000); // Forgotten, as timers are.
+    },
+    async stop() {
+      await step("stop");
+      if (faults.includes(`hang ${name}`)) await new Promise(() => {});
+    },
+  };
+}
+
+class Sample extends Packages {
+  readonly getA = this.addTo(
+    this.getRunners,
+    this.singleton(() => runner("a"), { close: () => console.error("close a") }),
+  );
+  readonly getB = this.addTo(
+    this.getRunners,
+    this.singleton(() => runner("b")),
+  );
+  readonly getC = this.addTo(
+    this.getRunners,
+    this.singleton(() => {
+      if (faults.includes("background")) void this.runInBackground("report", () => Promise.reject(new Error("Lost")));
+      return runner("c");
+    }),
+  );
+  // #if data
+  readonly getSampleMigrations = this.addTo(
+    this.getMigrations,
+    this.singleton(() => [{ name: "sample-001", up: async () => {} }]),
+  );
+  // #endif
+}
+
+Object.setPrototypeOf(ServiceProvider, Sample);

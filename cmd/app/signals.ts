@@ -1,0 +1,43 @@
+/** Under `npm start`, one Ctrl-C arrives twice within this time: from the terminal, and passed on by npm. */
+const ECHO_MS = 50;
+const LINGER_MS = 100;
+const DAY_MS = 86_400_000;
+
+export type StopSignal = "SIGTERM" | "SIGINT";
+
+export interface SignalHandlers {
+  first(signal: StopSignal): void;
+  second(signal: StopSignal): void;
+}
+
+/** Handles SIGTERM and SIGINT until it is disposed of, and keeps the process alive to receive them. */
+export function handleSignals(handlers: SignalHandlers): Disposable {
+  let firstAt: number | undefined;
+  const onSignal = (signal: StopSignal): void => {
+    if (firstAt === undefined) {
+      firstAt = performance.now();
+      handlers.first(signal);
+      return;
+    }
+    const isEcho = signal === "SIGINT" && performance.now() - firstAt < ECHO_MS;
+    if (!isEcho) handlers.second(signal);
+  };
+  const keepAlive = setInterval(() => {}, DAY_MS);
+  process.on("SIGTERM", onSignal).on("SIGINT", onSignal);
+  return {
+    [Symbol.dispose](): void {
+      clearInterval(keepAlive);
+      // Once stopping has begun, an echo must not turn a clean exit into death by signal.
+      if (firstAt === undefined) process.off("SIGTERM", onSignal).off("SIGINT", onSignal);
+    },
+  };
+}
+
+/** Ends the process in a moment, should a forgotten timer or socket keep it alive after its command has ended. */
+export function exitSoon({ afterOutput = false } = {}): void {
+  const exit = (): void => {
+    if (afterOutput) process.stdout.write("", () => process.exit());
+    else process.exit();
+  };
+  setTimeout(exit, LINGER_MS).unref();
+}
