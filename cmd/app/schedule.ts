@@ -1,3 +1,37 @@
 import type { Command } from "commander";
+import { printTable } from "./report.ts";
+import { runTask } from "./run.ts";
+import { prepareDatabase } from "./start.ts"; // #if data
+import { workerSettings } from "./start.ts";
 
-export function addSchedule(_program: Command): void {}
+export function addSchedule(program: Command): void {
+  const schedule = program.command("schedule").description("list the schedules, or run one now");
+
+  const list = schedule.command("list").description("list each schedule and its next run");
+  list.action(() =>
+    runTask(list, {
+      needs: workerSettings,
+      onStandIns: true,
+      async run(provider) {
+        const scheduler = await provider.getScheduler();
+        const rows = scheduler
+          .list()
+          .map(({ schedule, timeZone, next }) => [schedule.name, schedule.cron, timeZone, next?.toISOString() ?? ""]);
+        printTable([["NAME", "CRON", "TIME ZONE", "NEXT RUN"], ...rows]);
+      },
+    }),
+  );
+
+  const run = schedule.command("run").description("run one schedule now").argument("<name>", "the schedule's name");
+  run.option("--no-migrate", "leave pending migrations alone"); // #if data
+  run.action((name: string) =>
+    runTask(run, {
+      needs: workerSettings,
+      async run(provider, signal) {
+        await prepareDatabase(provider, run.opts()); // #if data
+        const scheduler = await provider.getScheduler();
+        await scheduler.run(name, signal);
+      },
+    }),
+  );
+}
