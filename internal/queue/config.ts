@@ -1,0 +1,31 @@
+import { field, type Schema } from "../config/index.ts";
+
+export class QueueConfig {
+  url?: string;
+  name!: string;
+  concurrency!: number;
+}
+
+export const queueSchema: Schema<QueueConfig> = {
+  url: field.dsn("QUEUE_URL", {
+    protocols: ["redis", "rediss", "postgres", "postgresql"],
+    optional: true,
+    standIn: "",
+    description: "The Redis or PostgreSQL server that keeps the jobs. When unset, they are kept in memory.",
+  }),
+  name: field.custom("QUEUE_NAME", checkName, {
+    default: "jobs",
+    description: "The queue's name on that server. Services that share a server each need their own.",
+  }),
+  concurrency: field.unsigned("QUEUE_CONCURRENCY", {
+    default: 5,
+    min: 1,
+    max: 1000,
+    description: "The most jobs that one process runs at once.",
+  }),
+};
+
+function checkName(text: string): string {
+  if (/^[\w.-]{1,50}$/.test(text)) return text;
+  throw new Error("up to 50 letters, digits, dots, hyphens or underscores");
+}

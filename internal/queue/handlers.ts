@@ -1,0 +1,79 @@
+import { AppError, quote } from "../app/errors.ts";
+import type { RunLogger, Runs } from "../runner/runs.ts";
+import { fromJson } from "./job-data.ts";
+import type { AnyJobHandler, JobProcessor, QueuedJob, Verdict } from "./job.ts";
+
+const MAX_RETRY_DELAY_MS = 3_600_000;
+
+/** Gives each job to the handler of its name, and decides on retries. */
+export class Handlers implements JobProcessor {
+  readonly #byName = new Map<string, AnyJobHandler>();
+
+  constructor(
+    handlers: readonly AnyJobHandler[],
+    private readonly runs: Runs,
+    private readonly logger: RunLogger,
+  ) {
+    for (const handler of handlers) {
+      checkHandler(handler);
+      if (this.#byName.has(handler.name)) {
+        throw new AppError("invalid", `The job ${quote(handler.name)} has two handlers. Remove or rename one.`);
+      }
+      this.#byName.set(handler.name, handler);
+    }
+  }
+
+  async attempt(job: QueuedJob, attempt: number, signal: AbortSignal): Promise<Verdict> {
+    const handler = this.#byName.get(job.name) ?? missingHandler(job.name);
+    const options = {
+      kind: "job",
+      name: job.name,
+      signal,
+      timeoutMs: handler.timeoutMs,
+      requestId: job.requestId,
+      tenant: job.tenant, // #if tenant
+      logFields: { jobId: job.id, attempt },
+    };
+    const { outcome, error } = await this.runs.run(options, (run) =>
+      handler.run(fromJson(job.json) as never, { ...run, jobId: job.id, attempt }),
+    );
+    if (outcome === "ok") return { is: "done" };
+    if (outcome === "interrupted") return { is: "interrupted" };
+
+    const { attempts = 5, retryDelayMs = 1000 } = handler;
+    if (attempt < attempts) {
+      const doublings = Math.min(attempt - 1, 32);
+      const delayMs = Math.min(retryDelayMs * 2 ** doublings, Math.max(retryDelayMs, MAX_RETRY_DELAY_MS));
+      return { is: "retry", error, delayMs };
+    }
+    const fields = { job: job.name, jobId: job.id, requestId: job.requestId, attempts };
+    this.logger.error(fields, "A job has used up its attempts");
+    return { is: "failed", error };
+  }
+}
+
+/** During a deploy, a newer process may queue a job that this one does not know yet, so it is retried for long. */
+function missingHandler(name: string): AnyJobHandler {
+  return {
+    name,
+    attempts: 10,
+    retryDelayMs: 10_000,
+    run(): never {
+      throw new AppError("not_found", `The job ${quote(name)} has no handler. Add one to getJobHandlers.`);
+    },
+  };
+}
+
+function checkHandler(handler: AnyJobHandler): void {
+  const minimums = [
+    ["attempts", 1],
+    ["retryDelayMs", 0],
+    ["timeoutMs", 1],
+  ] as const;
+  for (const [option, minimum] of minimums) {
+    const value = handler[option];
+    if (value === undefined || (Number.isSafeInteger(value) && value >= minimum)) continue;
+    const problem = `The handler of the job ${quote(handler.name)} has ${option}: ${value}.`;
+    throw new AppError("invalid", `${problem} Give a whole number of at least ${minimum}.`);
+  }
+}

@@ -1,0 +1,92 @@
+import { expect, test, vi } from "vitest";
+import type { Queue } from "./queue.ts";
+import { queueWith, testBroker } from "./queue.testing.ts";
+
+testBroker(async () => ({}));
+
+test("drain runs delayed jobs and retries in order without waiting, and passes on a final failure", async () => {
+  const seen: unknown[] = [];
+  const run = (data: unknown) => {
+    seen.push(data);
+    if (data === "bad") throw new Error("Failed");
+  };
+  const { queue } = await queueWith({ attempts: 2, retryDelayMs: 3_600_000, run });
+  await queue.add("sample", "tomorrow", { delayMs: 86_400_000 });
+  await queue.add("sample", "bad");
+  await expect(queue.drain()).rejects.toThrow("Failed");
+  expect(seen).toEqual(["bad", "bad", "tomorrow"]);
+  await queue.drain();
+});
+
+test("a job without a handler says so", async () => {
+  const { queue } = await queueWith({ run: () => {} });
+  await queue.add("unknown", undefined);
+  await expect(queue.drain()).rejects.toThrow('The job "unknown" has no handler. Add one to getJobHandlers.');
+});
+
+test("closing runs the jobs that are due, and counts those that are lost", async () => {
+  const run = vi.fn();
+  const { provider, queue, logs } = await queueWith({ run }, { QUEUE_CONCURRENCY: "1" });
+  await Promise.all([queue.add("sample", 1), queue.add("sample", 2), queue.add("sample", 3, { delayMs: 60_000 })]);
+  await provider.close();
+  expect(run).toHaveBeenCalledTimes(2);
+  expect(logs.at(-1)).toMatchObject({ count: 1, msg: expect.stringContaining("are lost") });
+});
+
+const cyclic: Record<string, unknown> = {};
+cyclic.self = cyclic;
+
+test.each([
+  ['has, at "due", an instance of Date', { due: new Date() }],
+  ["is an instance of Map", new Map()],
+  ['has, at "cents", a bigint', { cents: 1n }],
+  ['has, at "0", a number that is not finite', [NaN]],
+  ["contains itself", cyclic],
+  ["is larger than 1 MiB", "ä".repeat(600_000)],
+])("data that %s is refused", async (problem, data) => {
+  const { queue } = await queueWith({ run: () => {} });
+  await expect(queue.add("sample", data)).rejects.toThrow(`The data of the job "sample" ${problem}`);
+});
+
+test("a handler with an impossible option fails the start", async () => {
+  const { start } = await queueWith({ attempts: 0, run: () => {} });
+  await expect(start()).rejects.toThrow("has attempts: 0. Give a whole number of at least 1.");
+});
+
+// #if data
+test("a job is queued after the commit, and never after a rollback", async () => {
+  const run = vi.fn();
+  const { provider, queue } = await queueWith({ run });
+  const database = await provider.getDatabase();
+  const rolledBack = database.transaction(async () => {
+    await queue.add("sample", "rolled back");
+    throw new Error("Failed");
+  });
+  await expect(rolledBack).rejects.toThrow("Failed");
+  await database.transaction(async () => {
+    await queue.add("sample", "committed");
+    await queue.drain();
+    expect(run).not.toHaveBeenCalled();
+  });
+  await queue.drain();
+  expect(run.mock.calls.map(([data]) => data)).toEqual(["committed"]);
+});
+
+test("a failure to queue after the commit is logged, and the transaction still succeeds", async () => {
+  const { provider, queue, logs } = await queueWith({ run: () => {} });
+  vi.spyOn(await provider.getQueueBroker(), "add").mockRejectedValue(new Error("Away"));
+  const database = await provider.getDatabase();
+  const jobId = await database.transaction(() => queue.add("sample", 1));
+  expect(logs).toMatchObject([{ msg: "A job was lost after its commit", jobId }]);
+  await expect(queue.add("sample", 2)).rejects.toThrow("Away");
+});
+// #endif
+
+/** Never called: it only has to compile. */
+export async function wrongJobsDoNotCompile(queue: Queue<{ greet: { name: string } }>) {
+  await queue.add("greet", { name: "Ada" });
+  // @ts-expect-error The data has another type.
+  await queue.add("greet", { name: 1 });
+  // @ts-expect-error There is no such job.
+  await queue.add("wave", {});
+}

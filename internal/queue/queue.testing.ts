@@ -1,0 +1,152 @@
+import { once } from "node:events";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { testProvider } from "../../test/service.ts";
+import { freezableProxy } from "../runner/freezable-proxy.testing.ts";
+import type { JobHandler, JobRun } from "./job.ts";
+import type { Queue } from "./queue.ts";
+
+export interface SampleJobs {
+  sample: unknown;
+  unknown: undefined;
+}
+
+type Settings = Record<string, string | undefined>;
+type Handler = Omit<JobHandler<"sample", SampleJobs>, "name">;
+
+/** A provider whose only handler is for the job "sample". */
+export async function queueWith(handler: Handler, settings: Settings = {}) {
+  const { provider, logs } = testProvider(settings);
+  provider.override("getJobHandlers", async () => [{ name: "sample", ...handler }]);
+  const queue = (await provider.getQueue()) as unknown as Queue<SampleJobs>;
+  const start = async () => {
+    const runner = (await provider.getQueueRunner())!;
+    const stopping = new AbortController();
+    await runner.start(stopping.signal);
+    const stop = async () => {
+      if (stopping.signal.aborted) return;
+      stopping.abort();
+      await runner.stop();
+    };
+    onTestFinished(stop);
+    return stop;
+  };
+  return { provider, logs, queue, start };
+}
+
+export const eventually = (check: () => unknown) => vi.waitFor(check, { timeout: 20_000, interval: 10 });
+
+/** What must hold wherever jobs are kept. `emptyQueue` gives the settings of a queue that no other test uses. */
+export function testBroker(emptyQueue: () => Promise<Settings>) {
+  test("a job gets its data unchanged, and the request id of whoever queued it", async () => {
+    const data = { z: "nul \0, half a pair \ud800, '; --", a: [1.5, null, { deep: true }] };
+    const seen: unknown[] = [];
+    const run = (received: unknown, { jobId }: JobRun) => {
+      const info = provider.getRequestInfo();
+      seen.push({ received, jobId, requestId: info.id });
+      expect(info.tenant).toBe("acme"); // #if tenant
+    };
+    const { provider, queue, start, logs } = await queueWith({ run }, await emptyQueue());
+    await start();
+    const jobId = await provider.runInScope(() => {
+      provider.getRequestInfo().id = "request-1";
+      provider.getRequestInfo().tenant = "acme"; // #if tenant
+      return queue.add("sample", data);
+    });
+    const line = { msg: "Run finished", job: "sample", jobId, attempt: 1, requestId: "request-1" };
+    await eventually(() => expect(logs.at(-1)).toMatchObject(line));
+    expect(seen).toEqual([{ received: data, jobId, requestId: "request-1" }]);
+  });
+
+  test("a failing job is retried after its delay, until its attempts are used up", async () => {
+    const attempts: [number, number][] = [];
+    const run = (_data: unknown, { attempt }: JobRun) => {
+      attempts.push([attempt, Date.now()]);
+      throw new Error("Failed");
+    };
+    const { queue, start, logs } = await queueWith({ attempts: 3, retryDelayMs: 30, run }, await emptyQueue());
+    await start();
+    await queue.add("sample", undefined);
+    await eventually(() => expect(logs.at(-1)).toMatchObject({ msg: "A job has used up its attempts" }));
+    expect(attempts.map(([attempt]) => attempt)).toEqual([1, 2, 3]);
+    expect(attempts[2]![1] - attempts[0]![1]).toBeGreaterThan(80);
+  });
+
+  test("QUEUE_CONCURRENCY jobs run at once, and stopping waits for them and starts no other", async () => {
+    const gate = new EventTarget();
+    const steps: string[] = [];
+    const run = async () => {
+      steps.push("began");
+      await once(gate, "open");
+      steps.push("ended");
+    };
+    const { queue, start } = await queueWith({ run }, { ...(await emptyQueue()), QUEUE_CONCURRENCY: "2" });
+    const stop = await start();
+    for (const number of [1, 2, 3, 4]) await queue.add("sample", number);
+    await eventually(() => expect(steps).toHaveLength(2));
+    const stopped = stop();
+    gate.dispatchEvent(new Event("open"));
+    await stopped;
+    expect(steps).toEqual(["began", "began", "ended", "ended"]);
+  });
+}
+
+interface Server {
+  emptyQueue(): Promise<Settings>;
+  stop(): Promise<unknown>;
+  start(): Promise<unknown>;
+}
+
+/** What must hold besides, for jobs that outlive the process. */
+export function testServer(server: Server) {
+  testBroker(() => server.emptyQueue());
+
+  test("an interrupted job goes to the next worker, with no attempt used up", async () => {
+    const settings = await server.emptyQueue();
+    const interrupted = vi.fn(async (_data: unknown, { signal }: JobRun) => {
+      await once(signal, "abort");
+      signal.throwIfAborted();
+    });
+    const first = await queueWith({ attempts: 1, run: interrupted }, settings);
+    await first.queue.add("sample", 7);
+    const stop = await first.start();
+    await eventually(() => expect(interrupted).toHaveBeenCalled());
+    await stop();
+
+    const run = vi.fn();
+    const second = await queueWith({ attempts: 1, run }, settings);
+    await second.start();
+    await eventually(() => expect(run).toHaveBeenCalledWith(7, expect.objectContaining({ attempt: 1 })));
+  });
+
+  test("an outage fails adding and readiness, shows no password, and is outlasted", async () => {
+    const run = vi.fn();
+    const { provider, queue, start, logs } = await queueWith({ run }, await server.emptyQueue());
+    await start();
+    await queue.add("sample", "before");
+    await eventually(() => expect(run).toHaveBeenCalledTimes(1));
+
+    await server.stop();
+    try {
+      await expect(queue.add("sample", "during")).rejects.toMatchObject({ code: "unavailable" });
+      expect((await (await provider.getHealth()).report()).checks.queue?.ok).toBe(false);
+    } finally {
+      await server.start();
+    }
+    await eventually(() => queue.add("sample", "after"));
+    await eventually(() => expect(run).toHaveBeenLastCalledWith("after", expect.anything()));
+    expect(run.mock.calls.flat()).not.toContain("during");
+    expect(JSON.stringify(logs)).not.toContain("sesame");
+  });
+
+  test("a frozen server holds up neither stopping nor closing", async () => {
+    const settings = await server.emptyQueue();
+    const proxy = await freezableProxy(settings.QUEUE_URL!);
+    const run = vi.fn(proxy.freeze);
+    const { provider, queue, start } = await queueWith({ run }, { ...settings, QUEUE_URL: proxy.url });
+    await queue.add("sample", 1);
+    const stop = await start();
+    await eventually(() => expect(run).toHaveBeenCalled());
+    await stop();
+    await expect(provider.close()).resolves.toBeUndefined();
+  });
+}

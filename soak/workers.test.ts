@@ -1,0 +1,61 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { afterAll, expect, test, vi } from "vitest";
+import { logLines, spawnSample, untilOutput } from "../cmd/app/sample.testing.ts";
+import { startRedis } from "../internal/cache/redis-server.testing.ts";
+import { usePostgres } from "../internal/postgres/postgres-server.testing.ts";
+import type { Queue } from "../internal/queue/queue.ts";
+import { testProvider } from "../test/service.ts";
+import type { SoakJobs } from "./worker.testing.ts";
+
+const JOBS = 500;
+const RESTARTS = 10;
+
+const postgres = usePostgres();
+const redis = await startRedis();
+afterAll(() => redis.stop());
+
+test.each(["redis", "postgres"])("two workers restarted in turn lose no job on %s", async (server) => {
+  const env = { QUEUE_URL: server === "redis" ? redis.url : await postgres.emptyDsn() };
+  const queue = (await testProvider(env).provider.getQueue()) as unknown as Queue<SoakJobs>;
+  const queued: string[] = [];
+  for (let index = 0; index < JOBS; index++) {
+    queued.push(await queue.add("sleep", { ms: 50 + ((index * 397) % 1500), heedsSignal: index % 3 === 0 }));
+  }
+
+  const workers: ReturnType<typeof spawnSample>[] = [];
+  const start = async () => {
+    const worker = spawnSample(new URL("worker.testing.ts", import.meta.url), ["work"], env);
+    workers.push(worker);
+    await untilOutput(worker, "Job began");
+  };
+  let slowestStopMs = 0;
+  const stop = async ({ child, exited }: (typeof workers)[number]) => {
+    const signalledAt = performance.now();
+    child.kill("SIGTERM");
+    expect(await exited).toMatchObject({ code: 0, stderr: "" });
+    slowestStopMs = Math.max(slowestStopMs, performance.now() - signalledAt);
+  };
+  const jobsWith = (message: string, stdout: string) =>
+    logLines(stdout).flatMap(({ msg, jobId }) => (msg === message ? [jobId] : []));
+  const allWith = (message: string) => workers.flatMap(({ output }) => jobsWith(message, output.stdout));
+
+  await start();
+  await start();
+  for (let restart = 0; restart < RESTARTS; restart++) {
+    await sleep(300 + restart * 70);
+    await stop(workers[restart]!);
+    await start();
+  }
+  await vi.waitFor(() => expect(allWith("Run finished").length).toBeGreaterThanOrEqual(JOBS), 120_000);
+  await Promise.all(workers.slice(RESTARTS).map(stop));
+
+  const begunLate = workers.flatMap(({ output }) => jobsWith("Job began", output.stdout.split("Shutting down")[1]!));
+  const finished = allWith("Run finished");
+  console.log(
+    `${RESTARTS} restarts on ${server}: ${finished.length} of ${JOBS} jobs finished, ${begunLate.length} began after the`,
+    `signal, ${allWith("Run interrupted").length} were handed back. Slowest stop: ${Math.round(slowestStopMs)} ms.`,
+  );
+  expect(begunLate).toEqual([]);
+  expect(finished).toHaveLength(JOBS);
+  expect(new Set(finished)).toEqual(new Set(queued));
+});
