@@ -37,61 +37,49 @@ test("only the public route answers without the key", async () => {
 });
 // #endregion
 
+test("a kind of access of one's own", async () => {
+  const branches = examples.branchAuthenticator(async (key) => (key === "good" ? { name: "North" } : undefined));
+  const { call } = await startService({
+    prepare: (provider) => provider.decorate("getAuthenticators", async (own) => [...(await own), branches]),
+    routes: (provider) => async (app) => {
+      app.get("/branch", { config: { access: "branch" } }, () => provider.getCaller().id);
+    },
+  });
+  expect((await call("GET /branch", { headers: { "x-branch-key": "good" } })).body).toBe("North");
+  const { body, headers } = await call("GET /branch");
+  expect(body.error).toContain("X-Branch-Key");
+  expect(headers.get("www-authenticate")).toBe('ApiKey name="X-Branch-Key"');
+});
+
 describe("routing", () => {
-  test("parameters, patterns and wildcards", async () => {
-    const { call } = await serve(examples.parameterRoutes);
-    expect((await call("GET /authors/a%20b%2Fc")).body).toEqual({ author: "a b/c" });
-    expect((await call("GET /years/1984")).body).toEqual({ year: 1984 });
-    expect((await call("GET /years/19845")).status).toBe(404);
-    expect((await call("GET /years/1984/")).status).toBe(404);
-    expect((await call("GET /subjects/science/physics")).body).toEqual(["science", "physics"]);
-    expect((await call("GET /authors/%zz")).status).toBe(400);
-  });
-
-  test("returned values and statuses", async () => {
-    const { call } = await serve(examples.answerRoutes);
-    const summary = async (request: string, header: string) => {
-      const { status, headers, body } = await call(request);
-      return [status, headers.get(header)?.split(";")[0], body];
-    };
-    expect(await summary("GET /answers/json", "content-type")).toEqual([200, "application/json", { title: "Atlas" }]);
-    expect(await summary("GET /answers/text", "content-type")).toEqual([200, "text/plain", "Atlas"]);
-    expect(await summary("POST /answers/created", "location")).toEqual([201, "/answers/json", { title: "Atlas" }]);
-    expect(await summary("DELETE /answers/nothing", "content-type")).toEqual([204, undefined, ""]);
-    expect(await summary("GET /answers/moved", "location")).toEqual([301, "/answers/json", ""]);
-  });
-
-  test("a group's hook stays inside it, and runs after the key check", async () => {
-    const { call } = await serve(examples.groupRoutes);
-    expect((await call("GET /staff/rota")).headers.get("x-robots-tag")).toBe("noindex");
-    expect((await call("GET /staff/rota", anonymous)).headers.get("x-robots-tag")).toBeNull();
-    expect((await call("GET /visitors")).headers.get("x-robots-tag")).toBeNull();
-  });
-
-  test("the first guard that refuses answers", async () => {
-    const vault = { isOpen: false };
-    const { call } = await serve(examples.guardedRoutes(vault));
-    expect((await call("GET /vault", anonymous)).status).toBe(401);
-    expect(await call("GET /vault")).toMatchObject({ status: 403, body: { error: "The vault is closed." } });
-    vault.isOpen = true;
-    expect((await call("GET /vault")).status).toBe(400);
-    expect((await call("GET /vault", { headers: { "x-reason": "study" } })).body).toEqual(["first edition"]);
-  });
-
-  test("code runs before and after a handler", async () => {
-    const steps: string[] = [];
-    const { call } = await serve(examples.hookRoutes((step) => steps.push(step)));
-    expect((await call("GET /titles")).body).toEqual({ data: ["Atlas"] });
-    await vi.waitFor(() => expect(steps).toEqual(["before", "handler", "sent 200"]));
-    expect((await call("GET /titles", anonymous)).body).toEqual({ data: { error: expect.any(String) } });
+  test("a group's hook stays inside it, runs after the key check, and sees errors before they are sent", async () => {
+    const { call } = await serve(async (app) => {
+      app.addHook("onRequest", async (_request, reply) => void reply.header("x-robots-tag", "noindex"));
+      app.addHook("preSerialization", async (_request, _reply, data) => ({ data }));
+      app.get("/rota", () => ["early"]);
+    });
+    expect((await call("GET /rota")).headers.get("x-robots-tag")).toBe("noindex");
+    expect((await call("GET /healthz")).headers.get("x-robots-tag")).toBeNull();
+    const { headers, body } = await call("GET /rota", anonymous);
+    expect([headers.get("x-robots-tag"), body]).toEqual([null, { data: { error: expect.any(String) } }]);
   });
 
   test("a group has its own 404, which is public and takes the place of 405", async () => {
-    const { call } = await serve(examples.notFoundRoutes);
+    const catalogue: Routes = async (group) => {
+      group.get("/atlas", () => ({ shelf: 4 }));
+      group.setNotFoundHandler((_request, reply) => reply.code(404).send({ error: "That is not in the catalogue." }));
+    };
+    const { call } = await serve(async (app) => void (await app.register(catalogue, { prefix: "/catalogue" })));
     const own = { status: 404, body: { error: "That is not in the catalogue." } };
     expect(await call("GET /catalogue/novel", anonymous)).toMatchObject(own);
     expect(await call("PUT /catalogue/atlas")).toMatchObject(own);
     expect((await call("GET /elsewhere")).body).toEqual({ error: "There is nothing at this address." });
+  });
+
+  test("a group has its own format of errors", async () => {
+    const { call } = await serve(examples.problemRoutes);
+    expect((await call("GET /v2/loans", anonymous)).body).toMatchObject({ title: "Unauthorized", status: 401 });
+    expect((await call("GET /v2/none")).body).toMatchObject({ title: "Not Found", status: 404 });
   });
 
   test("another method gets 405 with Allow", async () => {
@@ -162,6 +150,16 @@ describe("validation and errors", () => {
     });
   });
 
+  test("a route changes its security headers, or has none", async () => {
+    const { call } = await serve(async (app) => {
+      app.get("/framed", { helmet: { frameguard: false } }, () => "");
+      app.get("/bare", { helmet: false }, () => "");
+    });
+    const [framed, bare] = [(await call("GET /framed")).headers, (await call("GET /bare")).headers];
+    expect([framed.has("x-frame-options"), framed.has("content-security-policy")]).toEqual([false, true]);
+    expect(bare.has("content-security-policy")).toBe(false);
+  });
+
   test("a body must be JSON of at most 1 MiB", async () => {
     const { call } = await serve(examples.reviewRoutes);
     const headers = { "content-type": "application/json" };
@@ -175,6 +173,8 @@ describe("validation and errors", () => {
     ["unauthorized", 401],
     ["forbidden", 403],
     ["not_found", 404],
+    ["conflict", 409],
+    ["unprocessable", 422],
     ["too_many", 429],
     ["unavailable", 503],
   ] as const)("%s answers %i", async ([code, status]) => {

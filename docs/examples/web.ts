@@ -1,8 +1,9 @@
 import { createServer, type Server } from "node:http";
-import type { FastifyRequest } from "fastify";
 import * as Type from "typebox";
-import { AppError } from "../../internal/app/errors.ts";
+import type { Principal } from "../../internal/request/principal.ts";
 import type { RequestInfoProvider } from "../../internal/request/request-info.ts";
+import type { Authenticator } from "../../internal/web/access.ts";
+import { problemDetails } from "../../internal/web/error-format.ts";
 import type { RouteTable } from "../../internal/web/route-table.ts";
 import type { Routes, WebServer } from "../../internal/web/server.ts";
 
@@ -11,64 +12,34 @@ export const openingRoutes: Routes = async (app) => {
   app.get("/library/loans", () => ({ open: 3 }));
 };
 
-export const parameterRoutes: Routes = async (app) => {
-  app.get<{ Params: { author: string } }>("/authors/:author", ({ params }) => ({ author: params.author }));
-  app.get<{ Params: { year: string } }>("/years/:year(^\\d{4}$)", ({ params }) => ({ year: Number(params.year) }));
-  app.get<{ Params: { "*": string } }>("/subjects/*", ({ params }) => params["*"].split("/"));
-};
-
-export const answerRoutes: Routes = async (app) => {
-  app.get("/answers/json", () => ({ title: "Atlas" }));
-  app.get("/answers/text", () => "Atlas");
-  app.post("/answers/created", (_request, reply) => {
-    reply.code(201).header("location", "/answers/json");
-    return { title: "Atlas" };
-  });
-  app.delete("/answers/nothing", (_request, reply) => reply.code(204).send());
-  app.get("/answers/moved", (_request, reply) => reply.redirect("/answers/json", 301));
-};
-
-export const groupRoutes: Routes = async (app) => {
-  const staff: Routes = async (group) => {
-    group.addHook("onRequest", async (_request, reply) => {
-      reply.header("x-robots-tag", "noindex");
-    });
-    group.get("/rota", () => ["early", "late"]);
-  };
-  await app.register(staff, { prefix: "/staff" });
-  app.get("/visitors", () => ({ today: 12 }));
-};
-
-export function guardedRoutes(vault: { readonly isOpen: boolean }): Routes {
-  const requireOpen = async (): Promise<void> => {
-    if (!vault.isOpen) throw new AppError("forbidden", "The vault is closed.");
-  };
-  const requireReason = async (request: FastifyRequest): Promise<void> => {
-    if (!request.headers["x-reason"]) throw new AppError("invalid", "Give a reason in X-Reason.");
-  };
-  return async (app) => {
-    app.get("/vault", { onRequest: [requireOpen, requireReason] }, () => ["first edition"]);
-  };
+// #region authenticator
+declare module "../../internal/web/access.ts" {
+  interface AccessKinds {
+    branch: true;
+  }
 }
 
-export function hookRoutes(record: (step: string) => void): Routes {
-  return async (app) => {
-    app.addHook("preHandler", async () => record("before"));
-    app.addHook("preSerialization", async (_request, _reply, data) => ({ data }));
-    app.addHook("onResponse", async (_request, reply) => record(`sent ${reply.statusCode}`));
-    app.get("/titles", () => {
-      record("handler");
-      return ["Atlas"];
-    });
+export function branchAuthenticator(findBranch: (key: string) => Promise<Principal | undefined>): Authenticator {
+  return {
+    access: "branch",
+    hint: "Send your branch's key as X-Branch-Key.",
+    securitySchemes: { branchKey: { type: "apiKey", in: "header", name: "X-Branch-Key" } },
+    credentialOf: (request) => request.headers["x-branch-key"] as string | undefined,
+    async verify(key, explain) {
+      const branch = await findBranch(key);
+      if (branch === undefined) explain?.("no branch has that key");
+      return branch;
+    },
   };
 }
+// #endregion
 
-export const notFoundRoutes: Routes = async (app) => {
-  const catalogue: Routes = async (group) => {
-    group.get("/atlas", () => ({ shelf: 4 }));
-    group.setNotFoundHandler((_request, reply) => reply.code(404).send({ error: "That is not in the catalogue." }));
+export const problemRoutes: Routes = async (app) => {
+  const version2: Routes = async (group) => {
+    group.setErrorFormat(problemDetails);
+    group.get("/loans", () => ({ open: 3 }));
   };
-  await app.register(catalogue, { prefix: "/catalogue" });
+  await app.register(version2, { prefix: "/v2" });
 };
 
 // #region named
