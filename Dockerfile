@@ -1,23 +1,40 @@
 ARG BASE_IMAGE=node:24-slim
+# An install script that compiles needs the tools in node:24.
+ARG BUILD_IMAGE=${BASE_IMAGE}
 
-FROM ${BASE_IMAGE} AS build
+FROM ${BUILD_IMAGE} AS build
 WORKDIR /src
-COPY package.json package-lock.json .npmrc ./
-RUN npm ci --ignore-scripts
+COPY package.json package-lock.json .npmrc scripts/allowed-scripts.js ./
+RUN npm ci --ignore-scripts && node allowed-scripts.js
 COPY . .
-# Node 24 has SQLite built in, so it does not need the backport's binaries.
-RUN npm run build && if node -e 'require("node:sqlite")' 2>/dev/null; then rm -r build/prebuilds; fi
+RUN npm run build -- --host-only
 
 FROM ${BASE_IMAGE}
 COPY --from=build /src/build /app
-RUN install -d -o node -g node /data
-USER node
+RUN install -d -o 1000 -g 1000 /data
+# The user `node`, by number, so that Kubernetes can tell that it is not root.
+USER 1000:1000
 WORKDIR /data
+#if data
 VOLUME /data
-ENV DB_DSN=sqlite:////data/app.db
+ENV DB_DEFAULT_DSN=sqlite:////data/app.db
+#endif
+#if metrics
 ENV SYSTEM_HOST=0.0.0.0 SYSTEM_PORT=13210
+#endif
+#if web
 EXPOSE 8080
-HEALTHCHECK --interval=10s --timeout=5s --start-period=20s CMD ["node", "-e", \
-  "fetch(`http://127.0.0.1:${process.env.WEB_PORT || process.env.PORT || 8080}/readyz`).then((r) => process.exit(+!r.ok))"]
-ENTRYPOINT ["node", "/app/app"]
+#endif
+#if web || metrics
+HEALTHCHECK --interval=10s --timeout=5s --start-period=20s CMD ["node", "-e", "const ports = [ \
+#if metrics
+    process.env.SYSTEM_PORT, \
+#endif
+#if web
+    process.env.WEB_PORT, process.env.PORT, 8080, \
+#endif
+  ]; \
+  http.get(`http://127.0.0.1:${ports.find(Boolean)}/readyz`, (r) => process.exit(r.statusCode === 200 ? 0 : 1))"]
+#endif
+ENTRYPOINT ["node", "--enable-source-maps", "/app/app"]
 CMD ["serve"]

@@ -4,9 +4,16 @@ services:
     build: .
     deploy: { replicas: 2 }
     ports: ["8080-8081:8080"]
+    env_file: [{ path: .env, required: false }]
+    # These win over .env.
     environment:
+      WEB_HOST: 0.0.0.0
+      WEB_PORT: 8080
       API_KEY: ${API_KEY:?Set API_KEY}
       DB_DSN: postgres://app:${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD to letters and digits}@postgres/app
+      #if queue
+      QUEUE_URL: postgres://app:${POSTGRES_PASSWORD}@postgres/app
+      #endif
       CACHE_URL: redis://redis
       SHUTDOWN_DELAY: 5s
     stop_grace_period: 35s

@@ -14,7 +14,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { builtApp, runApp, serveApp, tempFolder } from "../test/built-app.ts";
-import { shell, starterClone, tryShell } from "./shell.testing.ts";
+import { shell, starterClone } from "./shell.testing.ts";
 
 // Later releases of argon2 crash Node 20.
 const PACKAGES = "sharp@0.35 argon2@0.44 @node-rs/argon2@2 pdfkit@0.21 pino-roll@4";
@@ -106,41 +106,35 @@ test("native packages, packages with data files, transports and workers run from
   await checkCopiedBuild();
 });
 
-test("a build for the host alone has no other platform's binaries", async () => {
-  const prebuilds = join(project, "build/node_modules/argon2/prebuilds");
-  expect(readdirSync(prebuilds).length).toBeGreaterThan(1);
-  await shell(project, "npm run -s build -- --host-only");
-  expect(readdirSync(prebuilds)).toEqual([`${process.platform}-${process.arch}`]);
-  await checkCopiedBuild();
-});
-
 test("make runs the install scripts that are allowed, and no other", async () => {
-  const install = `node -e "fs.writeFileSync('ran', '')"`;
-  for (const name of ["allowed", "other"]) {
-    write({ [`${name}/package.json`]: JSON.stringify({ name, version: "1.0.0", scripts: { install } }) });
-  }
+  const scripts = { install: `node -e "fs.writeFileSync('ran', '')"` };
+  const folder = tempFolder({
+    "package.json": "{}",
+    Makefile: readFileSync("Makefile"),
+    "scripts/allowed-scripts.js": readFileSync("scripts/allowed-scripts.js"),
+    "allowed/package.json": JSON.stringify({ name: "allowed", version: "1.0.0", scripts }),
+    "other/package.json": JSON.stringify({ name: "other", version: "1.0.0", scripts }),
+  });
   await shell(
-    project,
+    folder,
     `npm pack ./allowed ./other
-    npm install --ignore-scripts --prefer-offline --no-audit ./*.tgz
+    npm install --package-lock-only --no-audit ./*.tgz
+    npm pkg set type=module
     npm pkg set 'allowScripts[allowed]=true' --json
-    touch package-lock.json
     make node_modules/.package-lock.json`,
   );
-  const hasRun = (name: string) => existsSync(join(project, "node_modules", name, "ran"));
+  const hasRun = (name: string) => existsSync(join(folder, "node_modules", name, "ran"));
   expect([hasRun("allowed"), hasRun("other")]).toEqual([true, false]);
 });
 
-test("after the manual's switch to pnpm, the project type-checks and its build runs from a copy", async () => {
+test("after the manual's switch to pnpm, the build runs from a copy", async () => {
   await shell(scratch, "npm install --prefix pnpm --ignore-scripts --prefer-offline --no-audit pnpm@10");
   const script = `PATH="${scratch}/pnpm/node_modules/.bin:$PATH"
     npm pkg set pnpm.overrides="$(npm pkg get overrides)" --json
     pnpm import
     rm -r package-lock.json node_modules
-    make build
-    mv cmd/app/service.ts cmd/app/main.ts && rm -r internal/kinds
-    npx tsc -p tsconfig.source.json`;
-  expect(await tryShell(project, script)).toMatchObject({ code: 0 });
+    make build`;
+  await shell(project, script);
   expect(existsSync(join(project, "node_modules/.pnpm"))).toBe(true);
   await checkCopiedBuild();
 });

@@ -78,10 +78,10 @@ async function splitUntilSettled(options: BuildOptions, rules: Rules, plan: Plan
     metafile: true,
   });
 
-  // What a shipped package shares with the project is shipped too. Two copies would break `instanceof`.
+  // What a shipped package shares with the bundle leaves the bundle. Two copies would break `instanceof`.
   for (const each of withDependencies(plan.shipped.values())) {
-    const isShared = rules.bundle.includes(each.name) && findPackage(each.name, ".")?.folder === each.folder;
-    if (isShared) plan.shipped.set(each.name, each);
+    const usual = plan.shipped.get(each.name) ?? findPackage(each.name, ".") ?? each;
+    if (usual.folder === each.folder) plan.shipped.set(each.name, each);
   }
   return findings() === before ? chunks : splitUntilSettled(options, rules, plan);
 }
