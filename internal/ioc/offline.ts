@@ -9,7 +9,7 @@ import { guardNetwork } from "./network-guard.ts";
 const POLL_MS = 5;
 /** How long closing may take once something waits for a connection that will never come. */
 const CLOSE_PATIENCE_MS = 300;
-const REMEDY = "Connect on first use or in a runner's start, or give its address a standIn that needs no server";
+const REMEDY = "Connect on first use or when work starts, or give its address a standIn that needs no server";
 
 /** On whose behalf code is running. It follows a factory's timers and callbacks, so a late attempt is caught too. */
 interface Caller {

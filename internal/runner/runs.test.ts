@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { expect, test } from "vitest";
 import { testProvider } from "../../test/service.ts";
+import { ServiceProvider } from "../ioc/provider.ts";
 import type { Run } from "./runs.ts";
 
 const options = { kind: "message", name: "order" };
@@ -43,4 +44,13 @@ test("a failed background job is logged with its name, and its caller sees the r
   await expect(provider.runInBackground("report", () => Promise.reject(new Error("Lost")))).rejects.toThrow("Lost");
   await provider.getLogger();
   expect(logs).toMatchObject([{ job: "report", err: { message: "Lost" } }]);
+});
+
+test("a closer that fails does not turn finished work into a failure", async () => {
+  class Leaky extends ServiceProvider {
+    readonly getFile = this.scoped(() => "file", { close: () => Promise.reject(new Error("Stuck")) });
+  }
+  await using provider = new Leaky({}, { write: () => {} });
+  const runs = await provider.getRuns();
+  expect(await runs.run(options, provider.getFile)).toMatchObject({ outcome: "ok" });
 });

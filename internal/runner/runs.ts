@@ -54,10 +54,17 @@ export class Runs {
 
   /** Resolves after the scope has closed. A failure of `work` is logged and returned, not thrown. */
   async run(options: RunOptions, work: (run: Run) => unknown): Promise<RunResult> {
-    const { kind, name } = options;
-    const result = await this.provider.runInBackground(`${kind} ${name}`, () => this.#runInScope(options, work));
-    for (const listener of this.listeners) listener(result);
-    return result;
+    let result: RunResult | undefined;
+    try {
+      await this.provider.runInBackground(`${options.kind} ${options.name}`, async () => {
+        result = await this.#runInScope(options, work);
+      });
+    } catch (error) {
+      // A closer that failed has been logged, and does not undo the work.
+      if (result === undefined) throw error;
+    }
+    for (const listener of this.listeners) listener(result!);
+    return result!;
   }
 
   async #runInScope(options: RunOptions, work: (run: Run) => unknown): Promise<RunResult> {

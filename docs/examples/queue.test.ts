@@ -1,0 +1,25 @@
+import { expect, test, vi } from "vitest";
+import { ServiceProvider } from "../../internal/ioc/provider.ts";
+import { PACKAGE_SETTINGS } from "../../test/service.ts";
+import { join, welcomeHandler } from "./queue.ts";
+
+class MembersProvider extends ServiceProvider {
+  readonly getMailer = this.singleton(() => ({ send: vi.fn().mockRejectedValueOnce(new Error("Busy")) }));
+
+  // #region wiring
+  readonly getWelcomeHandler = this.addTo(
+    this.getJobHandlers,
+    this.singleton(() => welcomeHandler(this.getMailer())),
+  );
+  // #endregion
+}
+
+test("a member who joins is welcomed, at the second attempt", async () => {
+  await using provider = new MembersProvider(PACKAGE_SETTINGS, { write: () => {} });
+  // #region test
+  const queue = await provider.getQueue();
+  await join(queue, "new@example.com");
+  await queue.drain();
+  // #endregion
+  expect(provider.getMailer().send.mock.calls.map(([to]) => to)).toEqual(["new@example.com", "new@example.com"]);
+});

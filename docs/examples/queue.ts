@@ -1,0 +1,26 @@
+import type { JobHandler } from "../../internal/queue/job.ts";
+import type { Queue } from "../../internal/queue/queue.ts";
+
+export interface Mailer {
+  send(to: string, text: string, signal: AbortSignal): Promise<unknown>;
+}
+
+// #region job
+declare module "../../internal/queue/job.ts" {
+  interface Jobs {
+    welcome: { readonly email: string };
+  }
+}
+
+export async function join(queue: Queue, email: string): Promise<void> {
+  await queue.add("welcome", { email });
+}
+
+export function welcomeHandler(mailer: Mailer): JobHandler<"welcome"> {
+  return {
+    name: "welcome",
+    attempts: 8,
+    run: ({ email }, { signal }) => mailer.send(email, "Welcome!", signal),
+  };
+}
+// #endregion
