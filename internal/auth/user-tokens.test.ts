@@ -35,7 +35,7 @@ test("a token is a user's unless asked otherwise, and neither kind opens the oth
 
 test("scopes and claims arrive in the principal, and no claim replaces one of the token's own", async () => {
   const { call, withToken, tokens } = await start();
-  const claims = { plan: "paid", sub: "8", aud: "handwired", scope: "admin" };
+  const claims = { plan: "paid", sub: "8", aud: "handwired", scope: "admin" } as object;
   const { token } = await tokens.issue({ subject: "7", claims });
   expect((await withToken(token, "GET /as-user")).body).toMatchObject({
     id: "7",

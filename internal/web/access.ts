@@ -27,7 +27,7 @@ export function accessOf(config: FastifyContextConfig | undefined): Access {
   return config?.access ?? "api";
 }
 
-/** How a credential is sent, in OpenAPI's terms. */
+/** How a credential is sent, for a description of the API. */
 export type SecurityScheme = { readonly description?: string } & (
   | { readonly type: "apiKey"; readonly in: "header" | "cookie" | "query"; readonly name: string }
   | { readonly type: "http"; readonly scheme: string }
