@@ -1,10 +1,10 @@
-import { readdirSync } from "node:fs";
+import { readdirSync } from "node:fs"; // #if data && web
 import { expect, test } from "vitest";
 import manifest from "../../package.json" with { type: "json" };
 import { runApp, sourcesLoadedBy, tempFolder } from "../../test/built-app.ts";
-import { API_KEY } from "../../test/service.ts";
+import { API_KEY } from "../../test/service.ts"; // #if data && web
 
-const DB_DSN = "sqlite:///app.db";
+const DB_DSN = "sqlite:///app.db"; // #if data
 
 test("--help and --version read no config, and load none of its code", async () => {
   const cwd = tempFolder({ ".env": "this is no assignment" });
@@ -22,24 +22,35 @@ test.each([
   [[]],
 ])("%j is a usage error", async (args) => expect(await runApp(args)).toMatchObject({ code: 2, stdout: "" }));
 
+// #if data && web
 test("migrate needs DB_DSN alone, and loads no web code", async () => {
   const { code, sources } = await sourcesLoadedBy(["migrate"], { env: { DB_DSN, WEB_PORT: "wrong" } });
   expect([code, sources]).toEqual([0, expect.stringContaining("internal/data/migrator.ts")]);
-  expect(sources).not.toMatch(/fastify|internal\/web\/server|node_modules\/(pg|pino|yaml|@opentelemetry)\//);
+  expect(sources).not.toMatch(/fastify|internal\/web\/server|node_modules\/(pg|pino|yaml)\//);
+  expect(sources).not.toContain("node_modules/@opentelemetry"); // #if tracing
 });
+// #endif
 
+// #if data
 test("several processes migrate one empty database at once", async () => {
   const options = { cwd: tempFolder(), env: { DB_DSN } };
   const runs = await Promise.all([1, 2, 3, 4, 5].map(() => runApp(["migrate"], options)));
   expect(runs.map(({ code, stderr }) => [code, stderr])).toEqual(runs.map(() => [0, ""]));
   expect((await runApp(["migrate", "status"], options)).stdout).not.toContain("pending");
 });
+// #endif
 
+// #if data && web
 test("all config problems come in one report, with no stack", async () => {
   const cwd = tempFolder({ ".env": "# comment\nWEB_PORT=80a\nWEB_PROT=1\nAPI_KEY=change-me\n" });
-  const { code, stderr } = await runApp(["serve"], { cwd, env: { TENANTS: "a", TENANT_A_PATH_PREFIX: "a" } });
+  const env = {
+    TENANTS: "a", // #if tenant
+    TENANT_A_PATH_PREFIX: "a", // #if tenant
+  };
+  const { code, stderr } = await runApp(["serve"], { cwd, env });
   expect(code).toBe(78);
-  for (const part of ["WEB_PORT (.env:2)", "DB_DSN", "not a placeholder", "TENANT_A_PATH_PREFIX", "WEB_PROT"]) {
+  expect(stderr).toContain("TENANT_A_PATH_PREFIX"); // #if tenant
+  for (const part of ["WEB_PORT (.env:2)", "DB_DSN", "not a placeholder", "WEB_PROT"]) {
     expect(stderr).toContain(part);
   }
   expect(stderr).not.toMatch(/^\s+at |change-me/m);
@@ -71,3 +82,4 @@ test("check reports missing settings together with those that only building reve
   const { code, stderr } = await runApp(["check"], { env: { WEB_ROUTES: '{"nowhere": {"path": "/x"}}' } });
   expect([code, stderr]).toEqual([78, expect.stringMatching(/DB_DSN[^]*API_KEY[^]*unknown route nowhere/)]);
 });
+// #endif

@@ -2,9 +2,12 @@ import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { runApp, tempFolder } from "../../test/built-app.ts";
 
-test("lists the routes without opening the database", async () => {
+test("lists the routes and touches no real data", async () => {
   const cwd = tempFolder();
-  const { stdout } = await runApp(["routes"], { cwd, env: { DB_DSN: "sqlite:///app.db" } });
+  const env = {
+    DB_DSN: "sqlite:///app.db", // #if data
+  };
+  const { stdout } = await runApp(["routes"], { cwd, env });
   expect(stdout).toMatch(/^METHOD +PATH +NAME +ACCESS\n[^]*^GET +\/ +home +public$/m);
   expect(readdirSync(cwd)).toEqual([]);
 });

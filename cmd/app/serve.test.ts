@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import { expect, test, vi } from "vitest";
 import { runApp, serveApp, tempFolder } from "../../test/built-app.ts";
-import { API_KEY } from "../../test/service.ts";
+import { API_KEY, PACKAGE_SETTINGS } from "../../test/service.ts";
 
 async function open(url: string, text = "") {
   const socket = connect(Number(new URL(url).port), "127.0.0.1").on("error", () => {});
@@ -80,7 +80,7 @@ test.each(["throw new Error('Stray')", "void Promise.reject(new Error('Stray'))"
 
 test("a port in use gets one line", async () => {
   const { port } = new URL((await serveApp()).url);
-  const env = { API_KEY, DB_DSN: "sqlite::memory:", WEB_HOST: "127.0.0.1", PORT: port };
+  const env = { ...PACKAGE_SETTINGS, WEB_PORT: undefined, PORT: port };
   const stderr = `Cannot listen on 127.0.0.1:${port}: the port is in use. Change WEB_HOST or WEB_PORT.\n`;
   expect(await runApp(["serve"], { env })).toMatchObject({ code: 1, stderr });
 });

@@ -4,7 +4,7 @@ import { toSources } from "../config/index.ts";
 import { checkWiring } from "./check.ts";
 import { ServiceProvider } from "./provider.ts";
 
-test("every getter of this service can be built", async () => {
+test("every getter of this service can be built, with no network", async () => {
   await using provider = new ServiceProvider(toSources(OWN_SETTINGS).withStandIns());
   const { built, faults } = await checkWiring(provider);
   expect(faults).toEqual([]);
