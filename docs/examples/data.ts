@@ -1,6 +1,8 @@
 import { sql } from "kysely";
+import { AppError } from "../../internal/app/errors.ts";
 import type { Database } from "../../internal/data/database.ts";
 import type { Migration } from "../../internal/data/migrator.ts";
+import { violationOf } from "../../internal/data/violation.ts";
 
 // #region queries
 interface Tables {
@@ -39,3 +41,12 @@ export const accountMigrations: readonly Migration[] = [
         .execute(),
   },
 ];
+
+export async function openAccount(database: Database, id: string): Promise<void> {
+  try {
+    await database.query<Tables>().insertInto("accounts").values({ id, cents: 0 }).execute();
+  } catch (error) {
+    if (violationOf(error) === "unique") throw new AppError("conflict", "That account exists. Choose another id.");
+    throw error;
+  }
+}

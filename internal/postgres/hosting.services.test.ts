@@ -79,6 +79,8 @@ test("it connects through a Unix socket, however the DSN spells that", async () 
   const dsns = [
     `postgres://app:${PASSWORD}@${pathname}?${socket}`,
     `postgres://app:${PASSWORD}@${pathname}?${socket}&sslmode=require`,
+    `postgres://app:${PASSWORD}@:${port}${pathname}?host=${postgres.folder}`,
+    `postgres://app:${PASSWORD}@?${socket}&dbname=${pathname.slice(1)}`,
     `postgresql://app:${PASSWORD}@${encodeURIComponent(postgres.folder)}:${port}${pathname}`,
     `postgres:///?${socket}&user=app&password=${PASSWORD}&dbname=${pathname.slice(1)}`,
   ];

@@ -1,0 +1,11 @@
+import { Packages } from "../../internal/wiring/index.ts";
+import { accountMigrations } from "./data.ts";
+
+export class AccountsProvider extends Packages {
+  // #region migrations
+  readonly getAccountMigrations = this.addTo(
+    this.getMigrations,
+    this.singleton(() => accountMigrations),
+  );
+  // #endregion
+}
