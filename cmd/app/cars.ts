@@ -3,6 +3,14 @@ import { AppError } from "../../internal/app/errors.ts";
 import type { ServiceProvider } from "../../internal/ioc/provider.ts";
 import { databaseSettings, runTask } from "./run.ts";
 
+interface Run {
+  readonly provider: ServiceProvider;
+  readonly tenant: string;
+  /** Whether this run had to create the table of cars. */
+  readonly isNew: boolean;
+  readonly signal: AbortSignal;
+}
+
 export function addCars(program: Command): void {
   const cars = program.command("cars").description("move cars in and out of the database");
   const tenantOption = ["--tenant <name>", "whose cars; by default the first tenant's"] as const;
@@ -12,51 +20,63 @@ export function addCars(program: Command): void {
     .description("add cars from a JSON array or JSON Lines, all or none")
     .argument("<file>", "the file, or - for standard input")
     .option(...tenantOption)
-    .action((file: string, _options, command: Command) =>
-      withTenant(command, async (provider, tenant) => {
-        const importer = await provider.getACarImporter(tenant);
-        const progress = (text: string): unknown => process.stderr.isTTY && process.stderr.write(`\r\x1b[K${text}`);
-        const count = await importer
-          .import(read(file), (count) => progress(`${count} cars…`))
-          .finally(() => progress(""));
-        console.log(`Imported ${count} car${count === 1 ? "" : "s"}.`);
-      }),
-    );
+    .action((file: string, _options, command: Command) => withTenant(command, (run) => importFile(file, run)));
 
   cars
     .command("export")
     .description("print all cars as JSON Lines")
     .option(...tenantOption)
-    .action((_options, command: Command) =>
-      withTenant(command, async (provider, tenant, isNew) => {
-        const database = await provider.getDatabase();
-        if (isNew) console.error(`Warning: ${database.engine.address} has never held cars. Check DB_DSN.`);
-        const { exportCars } = await import("../../internal/garage/export-cars.ts");
-        const { pipeline } = await import("node:stream/promises");
-        await pipeline(exportCars(database, tenant), process.stdout, { end: false });
-      }),
-    );
+    .action((_options, command: Command) => withTenant(command, printCars));
 }
 
-function withTenant(
-  command: Command,
-  work: (provider: ServiceProvider, tenant: string, isNew: boolean) => Promise<void>,
-): Promise<void> {
+async function importFile(file: string, { provider, tenant, signal }: Run): Promise<void> {
+  const importer = await provider.getACarImporter(tenant);
+  const count = await importer
+    .import(read(file, signal), (soFar) => showProgress(`${soFar} cars…`))
+    .finally(() => showProgress(""));
+  console.log(`Imported ${count} car${count === 1 ? "" : "s"}.`);
+}
+
+async function printCars({ provider, tenant, isNew, signal }: Run): Promise<void> {
+  const { exportCars } = await import("../../internal/garage/export-cars.ts");
+  const { pipeline } = await import("node:stream/promises");
+  const database = await provider.getDatabase();
+  if (isNew) console.error(`Warning: ${database.engine.address} has never held cars. Check DB_DSN.`);
+  await pipeline(exportCars(database, tenant), process.stdout, { end: false, signal });
+}
+
+function withTenant(command: Command, work: (run: Run) => Promise<void>): Promise<void> {
   return runTask(command, {
     needs: (provider) => [...databaseSettings(provider), provider.getTenantsConfig, provider.getTenantConfigFor],
-    async run(provider) {
+    async run(provider, signal) {
+      await keepHeapSmall();
       const tenant = provider.getTenants().require(command.opts<{ tenant?: string }>().tenant);
       const { garageMigrations } = await import("../../internal/garage/migrations.ts");
-      const applied = await (await provider.getAMigrator()).migrate();
-      await work(provider, tenant, applied.includes(garageMigrations[0]!.name));
+      const migrator = await provider.getAMigrator();
+      const applied = await migrator.migrate({ signal });
+      await work({ provider, tenant, isNew: applied.includes(garageMigrations[0]!.name), signal });
     },
   });
 }
 
-async function* read(file: string): AsyncGenerator<Uint8Array> {
+/** These commands hold one batch at a time, but over a long run V8 would let its heap double with garbage. */
+async function keepHeapSmall(): Promise<void> {
+  const { setFlagsFromString } = await import("node:v8");
+  setFlagsFromString("--semi-space-growth-factor=1");
+  setFlagsFromString("--optimize-for-size");
+}
+
+function showProgress(text: string): void {
+  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
+}
+
+async function* read(file: string, signal: AbortSignal): AsyncGenerator<Uint8Array> {
+  const { createReadStream } = await import("node:fs");
+  const { addAbortSignal } = await import("node:stream");
   try {
-    yield* file === "-" ? process.stdin : (await import("node:fs")).createReadStream(file);
+    yield* addAbortSignal(signal, file === "-" ? process.stdin : createReadStream(file));
   } catch (error) {
+    signal.throwIfAborted();
     throw new AppError("invalid", `Cannot read the file: ${(error as Error).message}. Check its path.`);
   }
 }
