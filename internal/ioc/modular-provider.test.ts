@@ -1,0 +1,81 @@
+import { expect, test } from "vitest";
+import { graphOf } from "./graph.ts";
+import { ModularProvider, type Needs } from "./modular-provider.ts";
+
+function withMenu<Base extends Needs<typeof ModularProvider>>(base: Base) {
+  return class MenuWiring extends base {
+    readonly getDishes = this.list<string>();
+    readonly getPrices = this.syncList<number>();
+    readonly getCoffee = this.addTo(
+      this.getDishes,
+      this.singleton(() => "coffee"),
+      { last: true },
+    );
+  };
+}
+
+function withKitchen<Base extends Needs<typeof withMenu>>(base: Base) {
+  return class KitchenWiring extends base {
+    readonly getCake = this.addTo(this.getDishes, () => "cake", { last: true });
+    readonly getSoldOut = this.addTo(this.getDishes, async () => undefined);
+    readonly getSoup = this.addTo(
+      this.getDishes,
+      this.singleton(async () => "soup"),
+    );
+  };
+}
+
+class Restaurant extends ModularProvider.with(withMenu).with(withKitchen) {
+  readonly getFish = this.addTo(
+    this.getDishes,
+    this.singleton(() => "fish"),
+  );
+  readonly getFishPrice = this.addTo(this.getPrices, () => 12);
+}
+
+test("a list has its entries in the order of declaration, and the last ones behind", async () => {
+  const provider = new Restaurant({});
+  expect(await provider.getDishes()).toEqual(["soup", "fish", "cake", "coffee"]);
+  expect(provider.getPrices()).toEqual([12]);
+  const list = graphOf(provider).find(({ name }) => name === "getDishes");
+  expect(list?.dependencies).toEqual(["getSoup", "getFish", "getCoffee"]);
+});
+
+test("a list is lazy, and it and its entries can be overridden and decorated", async () => {
+  const provider = new Restaurant({});
+  provider.override("getSoup", async () => "broth");
+  provider.decorate("getDishes", async (dishes) => ["bread", ...(await dishes)]);
+  expect(await provider.getDishes()).toEqual(["bread", "broth", "fish", "cake", "coffee"]);
+});
+
+test("an entry that a subclass declares again keeps its place, once", async () => {
+  class Bistro extends Restaurant {
+    override readonly getSoup = async () => "stew";
+    override readonly getFish = this.addTo(
+      this.getDishes,
+      this.singleton(() => "eel"),
+    );
+  }
+  expect(await new Bistro({}).getDishes()).toEqual(["stew", "eel", "cake", "coffee"]);
+});
+
+test("each getter knows its package", () => {
+  const provider = new Restaurant({});
+  const packages = ["getDishes", "getSoup", "getFish"].map((name) => provider.packageOf(name));
+  expect(packages).toEqual(["menu", "kitchen", undefined]);
+});
+
+test("mistakes do not compile, and a getter that is no list is refused", () => {
+  class Mistaken extends Restaurant {
+    // @ts-expect-error The entry has another type.
+    readonly getNumber = this.addTo(this.getDishes, () => 1);
+    // @ts-expect-error A synchronous list cannot wait.
+    readonly getLatePrice = this.addTo(this.getPrices, async () => 1);
+    readonly getPlainArray = this.singleton(() => ["a"]);
+    readonly getLetter = this.addTo(this.getPlainArray, () => "b");
+  }
+  expect(() => new Mistaken({})).toThrow("is no list");
+  // @ts-expect-error The kitchen needs the menu.
+  const WithoutMenu = ModularProvider.with(withKitchen);
+  expect(() => new WithoutMenu({})).toThrow("is no list");
+});
