@@ -33,7 +33,7 @@ export function shapeManifest(starter: Manifest, name: string, files: Files): Ma
       if (isServiceCode(path)) importedByService.add(target);
     }
   }
-  const isTypesOfImported = (key: string): boolean => imported.has(key.replace(/^@types\//, ""));
+  const isUsed = (key: string): boolean => imported.has(key) || imported.has(key.replace(/^@types\//, ""));
   const overrides = pick(starter.overrides, (key) => OVERRIDDEN_FOR[key]?.some((user) => imported.has(user)) ?? true);
   const scripts = pick(starter.scripts, (key) => !STARTER_SCRIPTS.includes(key));
   // Overrides of getters are written in tests, so a project checks their types too.
@@ -47,7 +47,7 @@ export function shapeManifest(starter: Manifest, name: string, files: Files): Ma
     type: starter.type,
     scripts,
     dependencies: pick(sortedByKey(versions), (key) => importedByService.has(key)),
-    devDependencies: pick(sortedByKey(versions), (key) => !importedByService.has(key) && isTypesOfImported(key)),
+    devDependencies: pick(sortedByKey(versions), (key) => !importedByService.has(key) && isUsed(key)),
     ...(Object.keys(overrides).length > 0 && { overrides }),
     engines: starter.engines,
   };
