@@ -4,7 +4,7 @@ import type { Files } from "./template.ts";
 
 /** Words that belong to one package. A project that lacks it holds none of them. */
 const TRACES: Record<string, RegExp> = {
-  data: /DB_DSN|kysely|sqlite|getDatabase|migration/i,
+  data: /DB_DSN|kysely|sqlite|getDatabase|(?<!run)migration/i,
   web: /fastify|API_KEY|WEB_[A-Z]|light-my-request|getWebServer|getRoutes/i,
   tenant: /tenant/i,
   runner: /SHUTDOWN_(DELAY|TIMEOUT)|getRunners|RequestInfo/,

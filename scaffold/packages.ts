@@ -28,6 +28,7 @@ export const PACKAGES: Readonly<Record<string, Package>> = {
     files: [
       "cmd/app/serve.ts",
       "cmd/app/serve.test.ts",
+      "cmd/app/web-runner.ts",
       "compose.yml",
       "internal/app/config.ts",
       "internal/request/principal.ts",
@@ -38,7 +39,16 @@ export const PACKAGES: Readonly<Record<string, Package>> = {
   tenant: { summary: "Several tenants in one service", needs: ["web"], files: ["docs/tenants.md"] },
   runner: {
     summary: "Starting and stopping long-running work",
-    files: ["cmd/app/work.ts", "cmd/app/shutdown.ts", "internal/request/", "test/work.test.ts"],
+    files: [
+      "cmd/app/work.ts",
+      "cmd/app/start.ts",
+      "cmd/app/shutdown.ts",
+      "cmd/app/shutdown.test.ts",
+      "cmd/app/shutdown.services.test.ts",
+      "cmd/app/runners.testing.ts",
+      "internal/request/",
+      "test/work.test.ts",
+    ],
   },
   yaml: { summary: "Settings from YAML files" },
   postgres: {

@@ -13,7 +13,7 @@ export interface Manifest {
 
 const STARTER_SCRIPTS = ["prepare", "init", "bench", "soak", "test-starter"];
 
-/** Run by scripts, and imported by nothing. */
+/** Every project has these, and only for development. */
 const TOOLS = ["@types/node", "@vitest/coverage-v8", "oxfmt", "oxlint", "oxlint-tsgolint", "tsx", "typescript"];
 
 /** The dependencies that bring in each overridden package. */
@@ -30,7 +30,7 @@ export function shapeManifest(starter: Manifest, name: string, files: Files): Ma
   for (const [path, text] of files) {
     for (const target of importsOf(path, text)) {
       imported.add(target);
-      if (isServiceCode(path)) importedByService.add(target);
+      if (isServiceCode(path) && !TOOLS.includes(target)) importedByService.add(target);
     }
   }
   const isUsed = (key: string): boolean => imported.has(key) || imported.has(key.replace(/^@types\//, ""));
