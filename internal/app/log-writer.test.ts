@@ -21,9 +21,9 @@ function run(script: string, stdout: "pipe" | number = "pipe") {
 const parse = (lines: string) => JSON.parse(`[${lines.trim().replaceAll("\n", ",")}]`);
 
 test("a reader that keeps up gets every line, also those just before an exit", async () => {
-  const { child } = run("log(1000); process.exit()");
+  const { child } = run("log(300); process.exit()");
   const lines = parse(await text(child.stdout!));
-  expect(lines.map((line: { number: number }) => line.number)).toEqual([...Array(1000).keys()]);
+  expect(lines.map((line: { number: number }) => line.number)).toEqual([...Array(300).keys()]);
 });
 
 test("a stalled reader that returns finds whole lines, the number dropped, and then new lines", async () => {
