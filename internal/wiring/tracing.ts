@@ -1,4 +1,3 @@
-import type { LogOutput } from "../app/logger.ts";
 import type { Needs } from "../ioc/modular-provider.ts";
 import { TracingConfig, tracingSchema } from "../tracing/config.ts";
 import type { App } from "./app.ts";
@@ -12,15 +11,6 @@ type Needed =
 
 export function withTracing<Base extends Needs<Needed>>(base: Base) {
   return class TracingWiring extends base {
-    readonly #logOutput: LogOutput;
-
-    constructor(...args: ConstructorParameters<Needs<Needed>>) {
-      super(...args);
-      const [, logOutput = process.stderr] = args;
-      this.#logOutput = logOutput as LogOutput;
-      this.addTo(this.getDatabaseSettings, this.getTracingConfig); // #if data
-    }
-
     readonly getTracingConfig = this.config(TracingConfig, tracingSchema);
 
     /** Undefined while tracing is off. */
@@ -30,8 +20,7 @@ export function withTracing<Base extends Needs<Needed>>(base: Base) {
         if (config.url === undefined) return undefined;
         const { Tracing } = await import("../tracing/tracing.ts");
         // The usual logger needs this getter for its trace ids, so tracing warns through one without them.
-        const { createLogger } = await import("../app/logger.ts");
-        const logger = await createLogger(this.getLogConfig(), this.#logOutput, () => ({}));
+        const logger = await this.createLogger();
         const isServiceNameSet = this.sources.find(["OTEL_SERVICE_NAME"]).length > 0;
         return new Tracing(config, { logger, isServiceNameSet });
       },
@@ -49,15 +38,26 @@ export function withTracing<Base extends Needs<Needed>>(base: Base) {
     // #if web
     readonly getRequestTracer = this.addTo(
       this.getMiddleware,
-      this.singleton(async () => (await this.getTracing())?.middleware),
+      this.singleton(async () => {
+        const tracing = await this.getTracing();
+        return tracing?.middleware;
+      }),
     );
     // #endif
 
     // #if data
     readonly getQueryTracer = this.addTo(
       this.getQueryListeners,
-      this.singleton(async () => (await this.getTracing())?.onQuery),
+      this.singleton(async () => {
+        const tracing = await this.getTracing();
+        return tracing?.onQuery;
+      }),
     );
+
+    constructor(...args: ConstructorParameters<Needs<Needed>>) {
+      super(...args);
+      this.addTo(this.getDatabaseSettings, this.getTracingConfig);
+    }
     // #endif
   };
 }
