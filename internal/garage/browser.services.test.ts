@@ -186,7 +186,7 @@ test("a tab keeps to its tenant, and signing out ends the sessions under every p
   expect(other.url()).toContain("/two/sign-in");
 });
 
-test("the API browser works on a phone, and Back after signing out restores neither it nor the cars", async () => {
+test("the API browser works on a phone, and Back after signing out restores neither its key nor its answers", async () => {
   const { url, call } = await startService();
   const { id } = (await call("POST /cars", AUDI)).body;
   const { page } = await openBrowser(url, PHONE);
