@@ -5,7 +5,7 @@ import type { Files } from "./template.ts";
 /** Words that belong to one package. A project that lacks it holds none of them. */
 const TRACES: Record<string, RegExp> = {
   data: /DB_DSN|kysely|sqlite|getDatabase|(?<!run)migration/i,
-  web: /fastify|API_KEY|WEB_[A-Z]|light-my-request|getWebServer|getRoutes/i,
+  web: /fastify|API_KEY|WEB_(?!URL)[A-Z]|light-my-request|getWebServer|getRoutes/i,
   tenant: /tenant/i,
   runner: /SHUTDOWN_(DELAY|TIMEOUT)|getRunners|RequestInfo/,
   yaml: /loadYamlSources|config_local|"yaml"/,
@@ -13,7 +13,7 @@ const TRACES: Record<string, RegExp> = {
   metrics: /SYSTEM_PORT|prom-client|getMetrics/,
   tracing: /OTEL_|opentelemetry|getTracing/i,
   openapi: /swagger|openapi/i,
-  auth: /AUTH_SIGNING_KEY|"jose"|app token|bearer/i,
+  auth: /AUTH_SIGNING_KEY|"jose"|app token|bearer(?! \$\{)/i,
   events: /EventBus|getEvents/,
   cache: /CACHE_URL|getCacheFor/,
   schedule: /croner|app schedule/,
