@@ -35,9 +35,9 @@ export async function checkWiring(provider: BaseProvider, only?: string, timeout
   for (const binding of callable) {
     const build = buildInScope(provider, binding).catch((error: unknown) => failures.set(binding, error));
     builds.push(build);
-    const deadline = performance.now() + timeoutMs;
-    const isSkipped = (): boolean => offline.reasonFor(binding) !== undefined;
-    const hasEnded = await offline.waitFor(build, () => isSkipped() || performance.now() > deadline, 0, binding);
+    const startedAt = performance.now();
+    const isStuck = (): boolean => offline.isSkipped(binding, startedAt) || performance.now() - startedAt > timeoutMs;
+    const hasEnded = await offline.waitFor(build, isStuck, 0, binding);
     if (!hasEnded) failures.set(binding, new Error(`${binding.name} was not built within ${timeoutMs} ms.`));
   }
   await offline.waitFor(Promise.all([...builds, sleep(LATE_ATTEMPT_MS)]), () => true, SKIPPED_PATIENCE_MS);

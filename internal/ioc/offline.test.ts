@@ -127,3 +127,20 @@ test("a wiring mistake above a skipped getter is still a fault", async () => {
   const { faults } = await checkWiring(new Mistaken());
   expect(faults).toMatchObject([{ message: expect.stringContaining("would be kept for ever") }]);
 });
+
+test("both users of a client that connects on first use are skipped", async () => {
+  const { port } = await listener();
+  class Sharing extends BaseProvider {
+    readonly getClient = this.singleton(() => {
+      let connected: Promise<unknown> | undefined;
+      return { ping: () => (connected ??= once(connect(port, HOST), "connect")) };
+    });
+    readonly getFirst = this.singleton(() => this.getClient().ping());
+    readonly getSecond = this.singleton(() => this.getClient().ping());
+  }
+  expect(await checkWiring(new Sharing())).toMatchObject({
+    built: ["getClient"],
+    skipped: [{ name: "getFirst" }, { name: "getSecond", reason: expect.stringContaining("wait for getClient") }],
+    faults: [],
+  });
+});

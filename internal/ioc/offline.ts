@@ -9,6 +9,8 @@ import { guardNetwork } from "./network-guard.ts";
 const POLL_MS = 5;
 /** How long closing may take once something waits for a connection that will never come. */
 const CLOSE_PATIENCE_MS = 300;
+/** How long a getter may wait before it is taken to be waiting for a client that another getter began to connect. */
+const SHARED_CLIENT_PATIENCE_MS = 1500;
 const REMEDY = "Connect on first use or when work starts, or give its address a standIn that needs no server";
 
 /** On whose behalf code is running. It follows a factory's timers and callbacks, so a late attempt is caught too. */
@@ -54,13 +56,23 @@ export class Offline {
 
   /** Why a getter cannot be built offline, as far as its builds have shown. */
   reasonFor(binding: Binding): string | undefined {
-    const reached = new Set([binding]);
-    for (const next of reached) {
-      const reason = this.#reasons.get(next);
-      if (reason !== undefined) return next === binding ? reason : `needs ${next.name}, which is skipped`;
-      for (const dependency of this.dependenciesOf(next)) reached.add(dependency);
-    }
-    return undefined;
+    const cause = this.#reachedFrom(binding).find((next) => this.#reasons.has(next));
+    if (cause === undefined) return undefined;
+    return cause === binding ? this.#reasons.get(cause) : `needs ${cause.name}, which is skipped`;
+  }
+
+  /**
+   * Whether a getter that has been pending since `startedAt` is skipped. A client that connects on first use tries only
+   * once, so its second user waits without a trace, except for having a dependency in common with the first.
+   */
+  isSkipped(binding: Binding, startedAt: number): boolean {
+    if (this.reasonFor(binding) !== undefined) return true;
+    if (performance.now() - startedAt < SHARED_CLIENT_PATIENCE_MS) return false;
+    const suspects = new Set([...this.#reasons.keys()].flatMap((skipped) => this.dependenciesOf(skipped)));
+    const client = this.#reachedFrom(binding).find((next) => suspects.has(next));
+    if (client === undefined) return false;
+    this.#reasons.set(binding, `seems to wait for ${client.name} to connect. ${REMEDY}`);
+    return true;
   }
 
   /** Each getter that has a reason, in order of declaration. */
@@ -79,7 +91,8 @@ export class Offline {
   /** Calls a getter, and resolves to false if it is left waiting for the network, or fails for want of it. */
   canBuild(getter: () => unknown, patienceMs: number): Promise<boolean> {
     const binding = this.provider.bindings().find((candidate) => candidate.getter === getter) as Binding | undefined;
-    const isSkipped = (): boolean => binding !== undefined && this.reasonFor(binding) !== undefined;
+    const startedAt = performance.now();
+    const isSkipped = (): boolean => binding !== undefined && this.isSkipped(binding, startedAt);
     return this.waitFor(Promise.resolve().then(getter), isSkipped, patienceMs, binding).catch((error: unknown) => {
       if (isSkipped()) return false;
       throw error;
@@ -109,6 +122,15 @@ export class Offline {
     } finally {
       awaited.delete(caller);
     }
+  }
+
+  /** The getter itself and all that it depends on, the nearest first. */
+  #reachedFrom(binding: Binding): Binding[] {
+    const reached = new Set([binding]);
+    for (const next of reached) {
+      for (const dependency of this.dependenciesOf(next)) reached.add(dependency);
+    }
+    return [...reached];
   }
 
   #watch(binding: Binding): void {

@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { AppError, quote } from "../app/errors.ts";
 import type { RequestInfo } from "../request/request-info.ts";
 import type { RunLogger } from "../runner/runs.ts"; // #if data
@@ -31,7 +30,7 @@ export class Queue<J = Jobs> {
     }
     const origin = this.parts.origin();
     const job: QueuedJob = {
-      id: randomUUID(),
+      id: crypto.randomUUID(),
       name,
       json: toJson(name, data),
       requestId: origin?.id,
