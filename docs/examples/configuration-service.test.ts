@@ -12,7 +12,7 @@ class OwnProvider extends ServiceProvider {
 }
 
 const mock = createServer((request, response) => {
-  response.statusCode = request.headers.authorization === "Bearer sesame" ? 200 : 403;
+  response.statusCode = request.headers["x-vault-token"] === "sesame" ? 200 : 403;
   response.end('{"MAIL_SIGNING_KEY": "from-vault"}');
 });
 beforeAll(() => once(mock.listen(0, "127.0.0.1"), "listening"));

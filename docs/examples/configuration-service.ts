@@ -18,7 +18,7 @@ export const loadVault: SourceLoader = serviceSource({
   async load(builtIn, signal) {
     const { url, token = "" } = readConfigInto(new VaultConfig(), vaultSchema, builtIn);
     if (!url) return undefined;
-    const response = await fetch(url, { headers: { authorization: `Bearer ${token}` }, signal });
+    const response = await fetch(url, { headers: { "x-vault-token": token }, signal });
     if (!response.ok) throw new Error(`status ${response.status}`);
     return (await response.json()) as object;
   },
