@@ -1,6 +1,5 @@
-import { isDeepStrictEqual } from "node:util";
 import type { Field } from "./field.ts";
-import { ownKeysOf, prefixed, type Resolution, resolveField } from "./resolve.ts";
+import { isPlainData, MAX_DEPTH, ownKeysOf, prefixed, type Resolution, resolveField } from "./resolve.ts";
 import { type AnySchema, fieldsOf } from "./schema.ts";
 import { MASK, maskPasswords } from "./secrets.ts";
 import type { Match, Sources } from "./sources.ts";
@@ -46,15 +45,14 @@ function printableValue(field: Field<unknown>, { value, text }: Resolution): unk
   if (field.secret) return MASK;
   const masked = text === undefined ? undefined : maskPasswords(text);
   if (masked !== text) return masked;
-  if (field.type !== "quantity" && survivesJson(value)) return value;
+  if (field.type !== "quantity" && isJson(value)) return value;
   return text ?? "(not text)";
 }
 
-function survivesJson(value: unknown): boolean {
-  try {
-    const copy: unknown = JSON.parse(JSON.stringify(value));
-    return Object.is(copy, value) || isDeepStrictEqual(copy, value);
-  } catch {
-    return false;
-  }
+/** Whether JSON can say all of a value. The depth is limited because a parser may give an object with a cycle. */
+function isJson(value: unknown, depth = 0): boolean {
+  if (value === null || typeof value === "string" || typeof value === "boolean") return true;
+  if (typeof value === "number") return Number.isFinite(value);
+  if (!isPlainData(value) || depth >= MAX_DEPTH) return false;
+  return Object.values(value).every((child) => isJson(child, depth + 1));
 }

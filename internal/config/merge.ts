@@ -3,6 +3,8 @@ import type { Match } from "./sources.ts";
 
 type JsonObject = Record<string, unknown>;
 
+const MAX_LISTED_SOURCES = 5;
+
 /**
  * Makes one match of the mappings that lead `matches`, the strongest first, and keeps the others behind it.
  * Mappings merge key by key. Any other value replaces what is beneath it, and so does an empty mapping.
@@ -23,8 +25,14 @@ export function mergeLeadingMappings(matches: Match[]): Match[] {
 
   let merged: unknown;
   for (const { setting } of parts.toReversed()) merged = merge(merged, JSON.parse(setting.text));
-  const source = parts.map(({ setting }) => setting.source).join(" + ");
+  const source = describeSources(parts);
   return [{ name: strongest.name, setting: { text: JSON.stringify(merged), source, nested: true } }, ...rest];
+}
+
+function describeSources(parts: readonly Match[]): string {
+  const listed = parts.slice(0, MAX_LISTED_SOURCES).map(({ setting }) => setting.source);
+  if (parts.length > listed.length) listed.push(`${parts.length - listed.length} more`);
+  return listed.join(" + ");
 }
 
 /** Changes `weaker`. */

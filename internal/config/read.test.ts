@@ -90,6 +90,15 @@ test("explainConfig covers set, invalid, default and unset fields", () => {
   ]);
 });
 
+test("explainConfig shows the text of a value that JSON cannot say", () => {
+  const cyclic: Record<string, unknown> = {};
+  cyclic.self = cyclic;
+  const shown = (value: unknown) =>
+    explainConfig({ a: field.custom("A", () => value) }, toSources({ A: "text" }))[0]?.value;
+  expect([1n, NaN, new Date(0), [new Map()], cyclic].map(shown)).toEqual(Array(5).fill("text"));
+  expect(shown({ a: [1, null] })).toEqual({ a: [1, null] });
+});
+
 test("the address that Kubernetes injects is ignored with a warning", () => {
   const sources = toSources({ ...key, WEB_PORT: "tcp://192.0.2.7:80" });
   expect(readConfigInto(new Config(), schema, sources).port).toBe(8080);

@@ -14,7 +14,7 @@ export interface Resolution {
   readonly matches: readonly Match[];
 }
 
-const MAX_DEPTH = 64;
+export const MAX_DEPTH = 64;
 /** Excerpts that no one would have as a password, and that a message may therefore show. */
 const KEY_OR_PATH = /^([A-Z]+_[A-Z\d_]+|\.?\/[\w.-]+\/[\w./-]+)$/;
 
@@ -100,7 +100,7 @@ function freeze(value: unknown, depth = 0): unknown {
   return value;
 }
 
-function isPlainData(value: unknown): value is object {
+export function isPlainData(value: unknown): value is object {
   return Array.isArray(value) || (value instanceof Object && Object.getPrototypeOf(value) === Object.prototype);
 }
 

@@ -1,7 +1,7 @@
 export const MASK = "********";
 
 const SECRET_PARAMETER = /([?&;][\w-]{0,30}(?:pass|pwd|secret|token|key)\w{0,30}=)(?:[^&]|&(?![\w-]+=))+/gi;
-const WEB_URL = /^(?:https?|wss?):\/\/(?<user>[^/?#\s]*@)?(?<host>[\w.-]+|\[[\da-f:.]+\])(?::\d+)?(?<rest>[/?#]\S*)$/i;
+const HTTP_URL = /^(?:https?|wss?):\/\/(?<user>[^/?#\s]*@)?(?<host>[\w.-]+|\[[\da-f:.]+\])(?::\d+)?(?<rest>[/?#]\S*)$/i;
 
 /** Masks the password of a URL, before the host and in the query. In doubt it masks too much. */
 export function maskPasswords(text: string): string {
@@ -24,7 +24,7 @@ function maskUserPassword(text: string): string {
  * Either each later @ starts a path segment, or what stands before the port is plainly a host and no user.
  */
 export function isWebUrlWithAtInPath(text: string): boolean {
-  const { user, host, rest } = WEB_URL.exec(text)?.groups ?? {};
+  const { user, host, rest } = HTTP_URL.exec(text)?.groups ?? {};
   if (!host || !rest?.includes("@") || rest.includes("//")) return false;
   const eachAtStartsSegment = !/[^/]@/.test(rest);
   const isPlainlyHost = !user && (host === "localhost" || host.includes(".") || host.startsWith("["));

@@ -1,18 +1,31 @@
+interface Spelling {
+  readonly key: string;
+  readonly letters: string;
+}
+
 /** Finds the known key that an unknown one was probably meant to be. */
 export class Speller {
-  readonly #lettersByKey = new Map<string, string>();
+  /** Each start compares every variable of the environment, so only keys of about its length are tried. */
+  readonly #byLength: Spelling[][] = [];
 
   constructor(keys: Iterable<string>) {
-    for (const key of keys) this.#lettersByKey.set(key, lettersOf(key));
+    for (const key of keys) {
+      const letters = lettersOf(key);
+      const spellings = this.#byLength[letters.length] ?? [];
+      spellings.push({ key, letters });
+      this.#byLength[letters.length] = spellings;
+    }
   }
 
-  /** The known keys that differ from `key` by case, punctuation or one slip, the first declared first. */
+  /** The known keys that differ from `key` by case, punctuation or one slip. */
   near(key: string): string[] {
     const written = lettersOf(key);
     const found: string[] = [];
-    this.#lettersByKey.forEach((letters, known) => {
-      if (letters === written || (letters.length > 4 && isOneSlipApart(written, letters))) found.push(known);
-    });
+    for (const length of [written.length, written.length + 1, written.length - 1]) {
+      for (const known of this.#byLength[length] ?? []) {
+        if (known.letters === written || (length > 4 && isOneSlipApart(written, known.letters))) found.push(known.key);
+      }
+    }
     return found;
   }
 }
@@ -27,13 +40,13 @@ function lettersOf(key: string): string {
   return key.toUpperCase().replace(/[^A-Z\d]/g, "");
 }
 
+/** One letter added, dropped or changed, or two neighbours swapped. */
 function isOneSlipApart(a: string, b: string): boolean {
-  if (Math.abs(a.length - b.length) > 1) return false;
   let at = 0;
   while (at < a.length && a[at] === b[at]) at++;
-  const hasExtraLetter = a.slice(at + 1) === b.slice(at);
-  const lacksLetter = a.slice(at) === b.slice(at + 1);
-  const hasOtherLetter = a.slice(at + 1) === b.slice(at + 1);
-  const hasSwap = a[at] === b[at + 1] && a[at + 1] === b[at] && a.slice(at + 2) === b.slice(at + 2);
-  return hasExtraLetter || lacksLetter || hasOtherLetter || hasSwap;
+  if (a.length > b.length) return a.slice(at + 1) === b.slice(at);
+  if (a.length < b.length) return a.slice(at) === b.slice(at + 1);
+  const isSwap = a[at] === b[at + 1] && a[at + 1] === b[at];
+  const after = isSwap ? at + 2 : at + 1;
+  return a.slice(after) === b.slice(after);
 }

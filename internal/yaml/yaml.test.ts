@@ -38,13 +38,13 @@ test("files are layered beneath .env", async () => {
     "extra.yml",
   ];
   const files = {
-    ...Object.fromEntries(names.map((name) => [name, "web:\n  port: 1"])),
-    ".env": "WEB_PORT=2\nCONTEXT=b:a:c",
+    ...Object.fromEntries(names.map((name) => [name, "mail:\n  port: 1"])),
+    ".env": "MAIL_PORT=2\nCONTEXT=b:a:c",
   };
   const sources = await load(files, { CONTEXTFILE: "extra.yml" });
   expect(sources.files).toEqual([...names, ".env"]);
-  expect(explainConfig({ port: field.port("WEB_PORT") }, sources)).toEqual([
-    { key: "WEB_PORT", value: 2, source: ".env:1", hidden: names.map((name) => `${name}:2`).reverse() },
+  expect(explainConfig({ port: field.port("MAIL_PORT") }, sources)).toEqual([
+    { key: "MAIL_PORT", value: 2, source: ".env:1", hidden: names.map((name) => `${name}:2`).reverse() },
   ]);
   expect(configWarnings(sources, [])).toEqual(["CONTEXT: there is no config/config_c.yml"]);
 });
@@ -89,7 +89,7 @@ test.each([
   ["a.b.greetUser.path: /hi\na.b.greetUser.n: 1", { greetUser: { path: "/hi", n: 1 } }],
   ["a:\n  b.x: 1\n  b:\n    y: 2\nA_B.z: 3", { x: 1, y: 2, z: 3 }],
   ["a.b:\na.b.x: 1", { x: 1 }],
-  ["a.b: {cars.list: 1}", { "cars.list": 1 }],
+  ["a.b: {items.list: 1}", { "items.list": 1 }],
   ["a.b.x: 1\na.b.__proto__.y: 2", JSON.parse('{"x": 1, "__proto__": {"y": 2}}')],
 ])("%j gives a JSON field %j", async (content, expected) => {
   expect(JSON.stringify(await read(content, field.json("A_B")))).toBe(JSON.stringify(expected));
@@ -152,34 +152,35 @@ test.each([
   expect(String(error)).not.toContain("hunter2");
 });
 
-test("a file of too many tokens is refused", async () => {
+test("a file of too many tokens or dots is refused", async () => {
+  await expect(read(`${"a.".repeat(90)}a: 1\n`.repeat(600))).rejects.toThrow("over 50000 dots");
   await expect(read("]".repeat(60_000))).rejects.toThrow("over 50000 tokens");
 });
 
 test("repeats and near misses get a warning", async () => {
-  const sources = await load({ "config/config.yml": "web.port: 1\nweb:\n  port: 2\n  prot: 3" });
-  expect(configWarnings(sources, [{ schema: { port: field.port("WEB_PORT") } }])).toEqual([
-    "WEB_PORT (config/config.yml:3): given twice; this one wins over config/config.yml:1",
-    "WEB_PROT (config/config.yml:4): no such setting; did you mean WEB_PORT?",
+  const sources = await load({ "config/config.yml": "mail.port: 1\nmail:\n  port: 2\n  prot: 3" });
+  expect(configWarnings(sources, [{ schema: { port: field.port("MAIL_PORT") } }])).toEqual([
+    "MAIL_PORT (config/config.yml:3): given twice; this one wins over config/config.yml:1",
+    "MAIL_PROT (config/config.yml:4): no such setting; did you mean MAIL_PORT?",
   ]);
 });
 
 test("a key that no field reads is named, unless it is there for aliases", async () => {
   const content = [
     "region.at.timeout_seconds: 5",
-    "web.port.inner: 1",
-    "web.routes.home.path: /",
-    "web: {routes: {about: {path: /about}}}",
+    "mail.port.inner: 1",
+    "mail.routes.home.path: /",
+    "mail: {routes: {about: {path: /about}}}",
     "base: &base {a: 1}",
     "x-other: {b: 2}",
     "cache:",
     "  size:5",
   ];
   const files = { "config/config.yml": content.join("\n") };
-  const schema = { port: field.port("WEB_PORT"), routes: field.json("WEB_ROUTES") };
+  const schema = { port: field.port("MAIL_PORT"), routes: field.json("MAIL_ROUTES") };
   expect(configWarnings(await load(files), [{ schema }])).toEqual([
     "REGION_AT_TIMEOUT_SECONDS (config/config.yml:1): no such setting",
-    "WEB_PORT_INNER (config/config.yml:2): no such setting",
+    "MAIL_PORT_INNER (config/config.yml:2): no such setting",
     "CACHE (config/config.yml:7): no such setting",
   ]);
 });
@@ -192,10 +193,10 @@ test("a no-break space before a value is kept, with a warning", async () => {
 });
 
 test("the keys that choose and fill the files may come from --set", async () => {
-  const { directory } = await load({ "config/config_a.yml": "web.port: '%%ENV:OUTER%%'" });
+  const { directory } = await load({ "config/config_a.yml": "mail.port: '%%ENV:OUTER%%'" });
   const set = ["CONTEXT=a", "OUTER=1"];
   const sources = await loadSources({ directory, environment: {}, set, loaders: [loadYamlSources] });
-  expect(configWarnings(sources, [{ schema: { port: field.port("WEB_PORT") } }])).toEqual([]);
+  expect(configWarnings(sources, [{ schema: { port: field.port("MAIL_PORT") } }])).toEqual([]);
 });
 
 test("any text gives a value or a config error", async () => {
