@@ -69,7 +69,7 @@ describe("routing", () => {
       group.get("/atlas", () => ({ shelf: 4 }));
       group.setNotFoundHandler((_request, reply) => reply.code(404).send({ error: "That is not in the catalogue." }));
     };
-    const { call } = await serve(async (app) => void (await app.register(catalogue, { prefix: "/catalogue" })));
+    const { call } = await serve(async (app) => app.register(catalogue, { prefix: "/catalogue" }));
     const own = { status: 404, body: { error: "That is not in the catalogue." } };
     expect(await call("GET /catalogue/novel", anonymous)).toMatchObject(own);
     expect(await call("PUT /catalogue/atlas")).toMatchObject(own);

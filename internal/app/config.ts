@@ -28,7 +28,7 @@ const PLACEHOLDER =
   /^(<.*>|(please|your|my)?\W?_?(change|replace)\W?_?(me|it|this).*|your\W?_?(api|secret|key).*|placeholder|todo|x{3,}|\.{3})$/i;
 
 function parseApiKey(text: string): string {
-  if (PLACEHOLDER.test(text)) throw new Error("a key of your own, not a placeholder");
-  if (!/^[!-~]([ -~]*[!-~])?$/.test(text)) throw new Error("printable ASCII, so that it fits in a header");
+  if (PLACEHOLDER.test(text)) throw new Error("expected a key of your own, not a placeholder");
+  if (!/^[!-~]([ -~]*[!-~])?$/.test(text)) throw new Error("expected printable ASCII, so that it fits in a header");
   return text;
 }

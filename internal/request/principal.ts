@@ -32,6 +32,7 @@ export interface CallerProvider {
 
 export function callerOf(principal: Principal | undefined): Caller {
   if (principal === undefined) throw new AppError("unauthorized", "This request needs credentials.");
+  if (principal.id !== undefined && principal.scopes !== undefined) return principal as Caller;
   return { ...principal, id: principal.id ?? principal.name, scopes: principal.scopes ?? [] };
 }
 

@@ -44,7 +44,7 @@ export const tenantSchema: Schema<TenantConfig> = {
 
 function matching(pattern: RegExp, expected: string): (text: string) => string {
   return (text) => {
-    if (!pattern.test(text)) throw new Error(expected);
+    if (!pattern.test(text)) throw new Error(`expected ${expected}`);
     return text;
   };
 }

@@ -1,4 +1,3 @@
-import { isIP } from "node:net";
 import { field, type Schema } from "../config/index.ts";
 import { shutdownSchema } from "../runner/config.ts";
 
@@ -67,16 +66,16 @@ export const webServerSchema: Schema<WebServerConfig> = {
 
 function checkProxy(text: string): string {
   const [, address = "", bits = "1"] = /^([^/]+)(?:\/([1-9]\d*))?$/.exec(text) ?? [];
-  const version = isIP(address);
+  const version = process.getBuiltinModule("node:net").isIP(address); // Every command loads this file.
   const maxBits = version === 4 ? 32 : 128;
   if (version !== 0 && Number(bits) <= maxBits) return text;
-  throw new Error("IP addresses or ranges, such as 10.0.0.0/8");
+  throw new Error("expected IP addresses or ranges, such as 10.0.0.0/8");
 }
 
 /** Browsers send an origin in exactly one form, so any other would never match. */
 function checkOrigin(text: string): string {
   if (/^(\*|[a-z-]+:\/\/[^/A-Z]+)$/.test(text)) return text;
-  throw new Error("origins in lower case and without a path, such as https://example.com");
+  throw new Error("expected origins in lower case and without a path, such as https://example.com");
 }
 
 function isAlias(alias: Partial<RouteAlias> | null): boolean {
@@ -86,5 +85,5 @@ function isAlias(alias: Partial<RouteAlias> | null): boolean {
 
 function checkAliases(value: unknown): Record<string, RouteAlias> {
   if (value instanceof Object && Object.values(value).every(isAlias)) return value as Record<string, RouteAlias>;
-  throw new Error('{"name": {"path": "/other", "params": {"key": "value"}}} for each route');
+  throw new Error('expected {"name": {"path": "/other", "params": {"key": "value"}}} for each route');
 }

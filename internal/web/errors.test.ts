@@ -79,6 +79,19 @@ test("a group's format covers its routes, the guard and the router under its pre
   expect((await call("GET /v2/taken", { headers: { "x-api-key": "wrong" } })).body).toMatchObject({ status: 401 });
 });
 
+test("a format that throws is logged, and the plain one answers", async () => {
+  const broken = { contentType: "text/plain", body: () => JSON.parse("{") };
+  const { call, url, logs } = await startService({
+    routes: () => failing,
+    prepare: (provider) => provider.override("getErrorFormat", () => broken),
+  });
+  for (const [method, path, status] of FAILURES) {
+    expect(await call(`${method} ${path}`)).toMatchObject({ status, body: { error: expect.any(String) } });
+  }
+  expect(await sendRaw(url, "nonsense\r\n\r\n")).toContain('{"error":');
+  expect(logs.filter(({ msg }) => msg === "The error format failed")).toHaveLength(FAILURES.length + 1);
+});
+
 test("with CORS on, an unknown address is still a 404", async () => {
   const { call } = await startService({ settings: { WEB_CORS_ORIGINS: "*" } });
   const unknown = await call("GET /nope");

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import type { Socket } from "node:net";
-import type { FastifyInstance, FastifyReply, FastifyRequest, HTTPMethods } from "fastify";
+import type { FastifyBaseLogger, FastifyInstance, FastifyReply, FastifyRequest, HTTPMethods } from "fastify";
 import { answerFor, errorAnswer, type FrameworkError, isClientFault } from "./error-answer.ts";
-import type { ErrorAnswer, ErrorFormat } from "./error-format.ts";
+import { type ErrorAnswer, type ErrorFormat, plainErrors } from "./error-format.ts";
 import { withAllBadFields } from "./validation.ts";
 
 export { answerFor as refusalFor } from "./error-answer.ts";
@@ -60,15 +60,20 @@ export function answerBadUrl(error: Error, request: FastifyRequest, reply: Fasti
 }
 
 /** Answers bytes that did not become a request, and ends their connection. */
-export function answerBadHttp(format: ErrorFormat, error: NodeJS.ErrnoException, socket: Socket): void {
+export function answerBadHttp(
+  format: ErrorFormat,
+  error: NodeJS.ErrnoException,
+  socket: Socket,
+  log: FastifyBaseLogger,
+): void {
   if (socket.writable && error.code !== "ECONNRESET") {
     const answer = badHttpAnswer(error.code);
-    const body = format.body(answer);
+    const { contentType, body } = applyFormat(format, answer, log);
     const text = typeof body === "string" ? body : JSON.stringify(body);
     const head = [
       `HTTP/1.1 ${answer.status} ${answer.title}`,
       "Connection: close",
-      `Content-Type: ${format.contentType}`,
+      `Content-Type: ${contentType}`,
       `Content-Length: ${Buffer.byteLength(text)}`,
     ];
     socket.write(`${head.join("\r\n")}\r\n\r\n${text}`);
@@ -83,11 +88,26 @@ function badHttpAnswer(code: string | undefined): ErrorAnswer {
 }
 
 function formatted(format: ErrorFormat, request: FastifyRequest, reply: FastifyReply, answer: ErrorAnswer): unknown {
-  const body = format.body(answer, request);
-  reply.type(`${format.contentType}; charset=utf-8`);
+  const { contentType, body } = applyFormat(format, answer, request.log, request);
+  reply.type(`${contentType}; charset=utf-8`);
   // A route's schema for its 4xx answers would otherwise drop the members that it does not list.
   if (typeof body !== "string") reply.serializer(JSON.stringify);
   return body;
+}
+
+/** Outside a route nothing would catch what a format throws, so any client could end the process. */
+function applyFormat(
+  format: ErrorFormat,
+  answer: ErrorAnswer,
+  log: FastifyBaseLogger,
+  request?: FastifyRequest,
+): { contentType: string; body: object | string } {
+  try {
+    return { contentType: format.contentType, body: format.body(answer, request) };
+  } catch (err) {
+    log.error({ err }, "The error format failed");
+    return { contentType: plainErrors.contentType, body: plainErrors.body(answer) };
+  }
 }
 
 function methodsAt(app: FastifyInstance, url: string): string[] {

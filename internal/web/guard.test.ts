@@ -16,11 +16,19 @@ const partners: Authenticator = {
   verify: (code) => (code.startsWith("good") ? { name: "Acme", id: "7", scopes: code.split(" ") } : undefined),
 };
 
+class Browser {
+  readonly #name = "browser";
+
+  get name() {
+    return this.#name;
+  }
+}
+
 const cookies: Authenticator = {
   access: PARTNER,
   isAmbient: true,
   credentialOf: (request) => request.headers.cookie,
-  verify: () => ({ name: "browser" }),
+  verify: () => new Browser(),
 };
 
 async function start(settings = {}) {
@@ -34,6 +42,7 @@ async function start(settings = {}) {
       app.get("/scoped", { config: { access: PARTNER, scopes: ["read", "write"] } }, whoami);
       app.get("/scoped-api", { config: { scopes: ["read"] } }, whoami);
       app.get("/caller", { config: { access: "optional" } }, () => provider.getCaller());
+      app.get("/name", { config: { access: PARTNER } }, () => [provider.getCaller().name, provider.getCaller().id]);
       app.get("/throws", { config: { access: PARTNER } }, () => Promise.reject(new AppError("unauthorized", "No.")));
       app.get("/sends", { config: { access: PARTNER } }, (_request, reply) => reply.code(401).send());
       app.get("/limited", { config: { access: "public", rateLimit: { max: 1, timeWindow: 60_000 } } }, () => "");
@@ -55,6 +64,11 @@ test("an optional route admits strangers and good credentials, refuses bad ones,
     expect((await get("/optional", headers)).status).toBe(401);
   }
   expect((await get("/caller")).status).toBe(401);
+});
+
+test("a principal that is an instance of a class stays one", async () => {
+  const { get } = await start();
+  expect((await get("/name", { cookie: "any" })).body).toEqual(["browser", "browser"]);
 });
 
 test("a route's scopes must all be held, and the API key holds every one", async () => {

@@ -33,7 +33,7 @@ export function guardRoutes(app: FastifyInstance, provider: GuardProvider, realm
       const verified = verdict instanceof Promise ? await verdict : verdict;
       if (verified === undefined) continue;
 
-      const principal = { id: verified.name, scopes: [], ...verified, access: authenticator.access };
+      const principal = completed(verified, authenticator.access);
       provider.getPrincipal.provide(principal);
       info.username = principal.name;
       settleRealm?.(principal);
@@ -73,4 +73,14 @@ export function guardRoutes(app: FastifyInstance, provider: GuardProvider, realm
       throw new Error(`The route ${url} has scopes, but "${access}" admits strangers. Give it another access.`);
     }
   });
+}
+
+/** Fills in `id`, `scopes` and `access`. An instance of a class is not copied, which would cost it its methods. */
+function completed(verified: Principal, access: Access): Principal {
+  const isPlain = Object.getPrototypeOf(verified) === Object.prototype;
+  const principal = isPlain ? { ...verified } : verified;
+  Reflect.set(principal, "id", verified.id ?? verified.name);
+  Reflect.set(principal, "scopes", verified.scopes ?? []);
+  Reflect.set(principal, "access", access);
+  return principal;
 }

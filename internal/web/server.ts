@@ -87,7 +87,7 @@ function createApp(config: WebServerConfig, parts: WebServerParts): FastifyInsta
     frameworkErrors: answerBadUrl,
     // Fastify's own answer to malformed HTTP has the plain format's shape.
     clientErrorHandler:
-      errorFormat === plainErrors ? undefined : (error, socket) => answerBadHttp(errorFormat, error, socket),
+      errorFormat === plainErrors ? undefined : (error, socket) => answerBadHttp(errorFormat, error, socket, logger),
   });
   app.decorate("authenticators", new Authenticators(parts.authenticators));
   app.addHook("onRoute", ({ url }) => realms?.checkRoute(url));

@@ -22,8 +22,8 @@ export function withWeb<Base extends Needs<typeof withRunners>>(base: Base) {
     readonly getAppConfig = this.addTo(this.getWebSettings, this.config(AppConfig, appSchema));
     readonly getWebServerConfig = this.addTo(this.getWebSettings, this.config(WebServerConfig, webServerSchema));
 
-    readonly getHttpRequest = this.scoped((): FastifyRequest | undefined => undefined, { shared: true });
-    readonly getPrincipal = this.scoped((): Principal | undefined => undefined, { shared: true });
+    readonly getHttpRequest = this.scoped((): FastifyRequest | undefined => undefined, { shared: true, sync: true });
+    readonly getPrincipal = this.scoped((): Principal | undefined => undefined, { shared: true, sync: true });
     /** The principal, for code that only runs for someone. It throws `unauthorized` for a stranger. */
     readonly getCaller = () => callerOf(this.getPrincipal());
 
