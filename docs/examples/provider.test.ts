@@ -1,6 +1,11 @@
 import { expect, test } from "vitest";
-import { testProvider } from "../../test/service.ts";
-import { FolderProvider } from "./provider.ts";
+import { BasketProvider, FolderProvider, HandWrittenProvider, MailProvider, Outbox } from "./provider.ts";
+
+test.each([HandWrittenProvider, MailProvider])("$name builds each service once", (Provider) => {
+  const provider = new Provider();
+  expect(provider.getMailer()).toBe(provider.getMailer());
+  expect(provider.getMailer().outbox).toBe(provider.getOutbox());
+});
 
 test("one name may use another name of the same getter", () => {
   const { getFolderFor } = new FolderProvider();
@@ -8,13 +13,23 @@ test("one name may use another name of the same getter", () => {
   expect(getFolderFor("a/b").parent).toEqual({ path: "a", parent: undefined });
 });
 
-test("a scope has instances of its own, and an override replaces a factory", async () => {
-  const { provider } = testProvider();
-  // #region use
-  provider.override("getClock", () => ({ now: () => new Date(0) }));
-  const first = await provider.runInScope(() => provider.getRequestInfo());
-  const second = await provider.runInScope(() => provider.getRequestInfo());
+test("a scope has instances of its own", async () => {
+  const provider = new BasketProvider();
+  // #region scopes
+  const first = await provider.runInScope(() => {
+    provider.getBasket().push("tea");
+    return provider.getBasket(); // ["tea"]
+  });
+  const second = await provider.runInScope(() => provider.getBasket()); // []
   // #endregion
-  expect(first.id).not.toBe(second.id);
-  expect(provider.getClock().now()).toEqual(new Date(0));
+  expect([first, second]).toEqual([["tea"], []]);
+});
+
+test("an override reaches dependents", () => {
+  // #region override
+  const provider = new MailProvider();
+  const outbox = new Outbox();
+  provider.override("getOutbox", () => outbox);
+  expect(provider.getMailer().outbox).toBe(outbox);
+  // #endregion
 });
