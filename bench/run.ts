@@ -3,15 +3,17 @@ import { rmSync } from "node:fs";
 import { Child, SCRATCH } from "./child.ts";
 import type { Sample } from "./measures.ts";
 import { type Row, rows } from "./rows.ts";
-import { save } from "./save.ts";
-import { type Medians, table } from "./table.ts";
+import { requireSavedNode, save } from "./save.ts";
+import { type Medians, outcomesOf, peersAhead, table } from "./table.ts";
 
 const { ONLY, ROUNDS, SAVE, PROFILE } = process.env;
 
 function medianOf(samples: readonly Sample[]): Sample {
   const median = (metric: string): number => {
     const sorted = samples.map((sample) => sample[metric]!).sort((a, b) => a - b);
-    return Number(((sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2).toPrecision(4));
+    const middle = (sorted.length - 1) / 2;
+    const value = (sorted[Math.floor(middle)]! + sorted[Math.ceil(middle)]!) / 2;
+    return Number(value.toPrecision(4));
   };
   return Object.fromEntries(Object.keys(samples[0]!).map((metric) => [metric, median(metric)]));
 }
@@ -32,6 +34,7 @@ function pick<T>(choices: Readonly<Record<string, T>>, name: string, variable: s
 
 async function main(): Promise<void> {
   if (ROUNDS && !/^[1-9]\d?$/.test(ROUNDS)) throw new Error("ROUNDS must be a number from 1 to 99.");
+  if (SAVE === "1") requireSavedNode();
   const chosen = (ONLY ? ONLY.split(",") : Object.keys(rows)).map((name) => [name, pick(rows, name, "ONLY")] as const);
   if (PROFILE) {
     for (const [name, row] of chosen) console.log(name, await pick(row.contenders, PROFILE, "PROFILE")());
@@ -43,7 +46,8 @@ async function main(): Promise<void> {
     medians[name] = await measure(row);
     await Child.stopAll();
   }
-  console.log(`\nNode ${process.versions.node}\n\n${table(medians)}`);
+  const outcomes = outcomesOf(medians);
+  console.log(`\nNode ${process.versions.node}\n\n${table(outcomes)}\n\n${peersAhead(outcomes)}`);
   if (SAVE === "1") save(medians);
 }
 

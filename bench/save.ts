@@ -1,9 +1,9 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { availableParallelism, cpus, machine, totalmem, type } from "node:os";
 import { join } from "node:path";
 import { ROOT } from "./bundle.ts";
 import { chart } from "./chart.ts";
-import { type Medians, table } from "./table.ts";
+import { type Medians, outcomesOf, peersAhead, table } from "./table.ts";
 
 interface Run {
   readonly node: string;
@@ -12,7 +12,11 @@ interface Run {
   readonly medians: Medians;
 }
 
-const RESULTS = join(ROOT, "bench/results");
+/** The release of Node that the image runs, and that the page reports. */
+const SAVED_NODE = 24;
+const RESULTS = join(ROOT, `bench/results/node-${SAVED_NODE}.json`);
+const PAGE = join(ROOT, "docs/performance.md");
+const RESULTS_BLOCK = /(?<=<!-- results -->\n)[^]*(?=<!-- \/results -->)/;
 const PEERS = [
   "awilix",
   "inversify",
@@ -27,34 +31,40 @@ const PEERS = [
 
 const readJson = <T>(...path: string[]): T => JSON.parse(readFileSync(join(...path), "utf8"));
 
-/** Replaces the measured rows in this Node's results, then redraws the docs from the results of every Node. */
-export function save(medians: Medians): void {
-  const { node } = process.versions;
-  const file = join(RESULTS, `node-${parseInt(node)}.json`);
-  const versionOf = (name: string): string =>
-    readJson<{ version: string }>(ROOT, name === "fastify" ? "" : "bench", "node_modules", name, "package.json")
-      .version;
-  const run: Run = {
-    node,
-    hardware: `${cpus()[0]?.model}, ${availableParallelism()} cores, ${Math.round(totalmem() / 2 ** 30)} GiB, ${type()} ${machine()}`,
-    versions: Object.fromEntries(PEERS.map((name) => [name, versionOf(name)])),
-    medians: { ...(existsSync(file) ? readJson<Run>(file).medians : {}), ...medians },
-  };
-  mkdirSync(RESULTS, { recursive: true });
-  writeFileSync(file, `${JSON.stringify(run, null, 2)}\n`);
-
-  const runs = readdirSync(RESULTS)
-    .sort()
-    .map((name) => readJson<Run>(RESULTS, name));
-  writeFileSync(join(ROOT, "docs/performance.svg"), chart(runs));
-  const sections = runs.map(({ node, hardware, versions, medians }) => {
-    const peers = Object.entries(versions).map((entry) => entry.join(" "));
-    return `### Node ${node}\n\n${table(medians)}\n\nHardware: ${hardware}.\nPeers: ${peers.join(", ")}.\n`;
-  });
-  const page = join(ROOT, "docs/performance.md");
-  const block = /(?<=<!-- results -->\n)[^]*(?=<!-- \/results -->)/;
-  writeFileSync(
-    page,
-    readFileSync(page, "utf8").replace(block, () => `\n${sections.join("\n")}\n`),
+export function requireSavedNode(): void {
+  if (Number.parseInt(process.versions.node) === SAVED_NODE) return;
+  throw new Error(
+    `SAVE=1 records the figures of Node ${SAVED_NODE}, and this is ${process.version}. Switch Node, or leave SAVE out.`,
   );
+}
+
+/** Replaces the measured rows in the saved results, then rewrites the page's figures and its chart from those. */
+export function save(medians: Medians): void {
+  const run: Run = {
+    node: process.versions.node,
+    hardware: describeHardware(),
+    versions: Object.fromEntries(PEERS.map((name) => [name, versionOf(name)])),
+    medians: { ...readJson<Run>(RESULTS).medians, ...medians },
+  };
+  writeFileSync(RESULTS, `${JSON.stringify(run, null, 2)}\n`);
+  writeFileSync(join(ROOT, "docs/performance.svg"), chart(outcomesOf(run.medians), run.node));
+  const page = readFileSync(PAGE, "utf8").replace(RESULTS_BLOCK, () => describeRun(run));
+  writeFileSync(PAGE, page);
+}
+
+function describeRun({ node, hardware, versions, medians }: Run): string {
+  const outcomes = outcomesOf(medians);
+  const peers = Object.entries(versions).map(([name, version]) => `${name} ${version}`);
+  const setup = `Node ${node} on ${hardware}.\nPeers: ${peers.join(", ")}.`;
+  return `\n${table(outcomes)}\n\n${setup}\n\n## Where a peer is ahead\n\n${peersAhead(outcomes)}\n\n`;
+}
+
+function describeHardware(): string {
+  const gibibytes = Math.round(totalmem() / 2 ** 30);
+  return `${cpus()[0]?.model}, ${availableParallelism()} cores, ${gibibytes} GiB, ${type()} ${machine()}`;
+}
+
+function versionOf(name: string): string {
+  const folder = name === "fastify" ? ROOT : join(ROOT, "bench"); // Every contender uses the service's Fastify.
+  return readJson<{ version: string }>(folder, "node_modules", name, "package.json").version;
 }

@@ -4,52 +4,92 @@ import { type Comparison, rows } from "./rows.ts";
 /** By row, then by contender. */
 export type Medians = Record<string, Record<string, Sample>>;
 
+interface Result {
+  readonly name: string;
+  readonly sample: Sample;
+  /** Our cost divided by this contender's. Above 1, it is ahead. */
+  readonly cost: number;
+}
+
 export interface Outcome {
   readonly row: string;
   readonly comparison: Comparison;
-  readonly ours: string;
-  readonly peers: string;
-  readonly ratio: number;
-  readonly target: string;
-  /** 1 is on target, and more is better. Undefined without a target. */
-  readonly margin: number | undefined;
+  readonly ours: Sample;
+  /** Those compared with, the best first. */
+  readonly others: readonly [Result, ...Result[]];
+  readonly floor: Sample | undefined;
 }
 
 export const round = (value: number): string => value.toLocaleString("en", { maximumSignificantDigits: 3 });
+
+const isMemory = (metric: string): boolean => /mb$/i.test(metric);
 
 function show(sample: Sample, metric: string): string {
   const value = sample[metric]!;
   if (metric === "cpuUs") return `${round(value)} µs (${round(sample.perSecond!)}/s)`;
   if (metric === "ns") return value < 1000 ? `${round(value)} ns` : `${round(value / 1000)} µs`;
-  return `${round(value)} ${/mb$/i.test(metric) ? "MiB" : "ms"}`;
+  return `${round(value)} ${isMemory(metric) ? "MiB" : "ms"}`;
 }
 
-function judge(row: string, comparison: Comparison, samples: Record<string, Sample>): Outcome {
-  const { metric, against, floor, atLeast, atMost } = comparison;
-  const best = (name: string): Sample =>
-    Object.entries(samples)
-      .flatMap(([contender, sample]) => (contender.split(":")[0] === name ? [sample] : []))
-      .reduce((a, b) => (a[metric]! <= b[metric]! ? a : b));
-  const ours = best(comparison.ours ?? "handwired");
-  const cost = ours[metric]! / Math.min(...against.map((name) => best(name)[metric]!));
-  const peers = against.map((name) => `${name} ${show(best(name), metric)}`);
-  if (floor) peers.push(`*floor ${show(best(floor), metric)}*`);
-  const common = { row, comparison, ours: show(ours, metric), peers: peers.join(", ") };
-  if (atLeast) return { ...common, ratio: 1 / cost, target: `≥ ${atLeast}×`, margin: 1 / cost / atLeast };
-  return { ...common, ratio: cost, target: atMost ? `≤ ${atMost}×` : "none", margin: atMost && atMost / cost };
+/** Of one contender's modes, the best. */
+function bestOf(samples: Record<string, Sample>, name: string, metric: string): Sample {
+  const modes = Object.entries(samples).filter(([contender]) => contender.split(":")[0] === name);
+  const [best] = modes.map(([, sample]) => sample).sort((a, b) => a[metric]! - b[metric]!);
+  if (best === undefined) throw new Error(`The results have no figure for "${name}". Measure its row again.`);
+  return best;
+}
+
+function compare(row: string, comparison: Comparison, samples: Record<string, Sample>): Outcome {
+  const { metric, against, floor } = comparison;
+  const ours = bestOf(samples, comparison.ours ?? "handwired", metric);
+  const others = against.map((name) => {
+    const sample = bestOf(samples, name, metric);
+    return { name, sample, cost: ours[metric]! / sample[metric]! };
+  });
+  return {
+    row,
+    comparison,
+    ours,
+    others: others.sort((a, b) => b.cost - a.cost) as [Result, ...Result[]],
+    floor: floor === undefined ? undefined : bestOf(samples, floor, metric),
+  };
 }
 
 export function outcomesOf(medians: Medians): Outcome[] {
-  return Object.entries(rows).flatMap(([name, { comparisons }]) =>
-    name in medians ? comparisons.map((comparison) => judge(name, comparison, medians[name]!)) : [],
-  );
+  const measured = Object.entries(rows).filter(([name]) => name in medians);
+  return measured.flatMap(([name, row]) => row.comparisons.map((each) => compare(name, each, medians[name]!)));
 }
 
-export function table(medians: Medians): string {
-  const lines = outcomesOf(medians).map(({ row, comparison, ours, peers, ratio, target, margin }) => {
-    const verdict = margin === undefined ? "" : margin >= 1 ? "met" : "**missed**";
-    return `| \`${row}\` | ${comparison.work} | ${ours} | ${peers} | ${round(ratio)}× | ${target} | ${verdict} |`;
+/** Ours against the best of the others, with its unit: "1.9× the speed" or "0.57× the memory". */
+export function ratioOf({ comparison, others: [best] }: Outcome): string {
+  if (comparison.asSpeed) return `${round(1 / best.cost)}× the speed`;
+  return `${round(best.cost)}× the ${isMemory(comparison.metric) ? "memory" : "time"}`;
+}
+
+export function table(outcomes: readonly Outcome[]): string {
+  const lines = outcomes.map((outcome) => {
+    const { row, comparison, ours, others, floor } = outcome;
+    const { work, metric } = comparison;
+    const against = others.map(({ name, sample }) => `${name === "by-hand" ? "floor" : name} ${show(sample, metric)}`);
+    if (floor !== undefined) against.push(`*floor ${show(floor, metric)}*`);
+    return `| \`${row}\` | ${work} | ${show(ours, metric)} | ${against.join(", ")} | ${ratioOf(outcome)} |`;
   });
-  const head = ["| Row | Work | Handwired | Against | Ratio | Target | Result |", "|---|---|--:|---|--:|--:|---|"];
-  return [...head, ...lines].join("\n");
+  return ["| Row | Work | Handwired | Against | Handwired has |", "|---|---|--:|---|--:|", ...lines].join("\n");
+}
+
+/** A line for each comparison that a peer wins. */
+export function peersAhead(outcomes: readonly Outcome[]): string {
+  const lines: string[] = [];
+  for (const { comparison, others } of outcomes) {
+    const ahead = others.filter(({ cost }) => cost > 1);
+    if (comparison.isBaseline || ahead.length === 0) continue;
+    const resource = isMemory(comparison.metric) ? "memory" : "time";
+    const leads = ahead.map(({ name, cost }) => `${name} takes ${percentLess(cost)}% less ${resource}`);
+    lines.push(`- ${comparison.work}: ${leads.join(", and ")}.`);
+  }
+  return lines.length === 0 ? "No peer is ahead in these rows." : lines.join("\n");
+}
+
+function percentLess(cost: number): string {
+  return (100 - 100 / cost).toLocaleString("en", { maximumSignificantDigits: 2 });
 }
