@@ -12,23 +12,19 @@ import { Build, type Context, NO_ARGS, pendingBuilds, storage } from "./build.ts
 import { findPath } from "./dependencies.ts";
 import { disposerOf } from "./disposables.ts";
 import { originOf, showPath, WiringError } from "./errors.ts";
+import { now } from "./now.ts";
 
 // 1. Built singletons.
 
 export function withSingletonShortcut<T>(binding: Binding, getter: () => T): () => T {
-  return () => {
-    if (binding.warm !== undefined && !mustRecordSingletons()) return binding.warm as T;
-    return getter();
+  // What a direct run builds is closed before any singleton, so its dependency on one matters only to the graph, which
+  // shows each getter's first build.
+  const getOtherwise = (): T => {
+    const isInGraphAlready = direct.build?.binding.buildMs !== undefined;
+    return isInGraphAlready && binding.warm !== undefined ? (binding.warm as T) : getter();
   };
-}
-
-/**
- * While no build is pending, the caller is no factory. And what a direct run builds is closed before any singleton, so
- * its dependency on one matters only to the graph, which shows each getter's first build.
- */
-function mustRecordSingletons(): boolean {
-  if (pendingBuilds.count === 0) return false;
-  return direct.build === undefined || direct.build.binding.buildMs === undefined;
+  // While no build is pending, the caller is no factory. This is kept small, so that the compiler inlines it.
+  return () => (pendingBuilds.count === 0 && binding.warm !== undefined ? (binding.warm as T) : getOtherwise());
 }
 
 export function keepWarm({ binding, state, result }: Build): void {
@@ -99,7 +95,7 @@ function acceptDirect(build: Build, returned: unknown): unknown {
  * await do not see its build, so this restores what they would have recorded: the closing order, and an error's path.
  */
 async function recoverDependencies(build: Build, promise: Promise<unknown>): Promise<unknown> {
-  const startedAt = performance.now();
+  const startedAt = now();
   try {
     return await promise;
   } catch (error) {
