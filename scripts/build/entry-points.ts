@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, posix } from "node:path";
 import type { Program, Worker } from "./bundle.ts";
 import { readManifest } from "./npm-packages.ts";
@@ -10,7 +10,7 @@ export function writeEntryPoints({ format, workers }: Program, target: Target): 
   const write = (path: string, text: string, mode = 0o644): void => {
     const destination = join(target.folder, path);
     mkdirSync(dirname(destination), { recursive: true });
-    writeFileSync(destination, `${text}\n`, { mode });
+    writeFileSync(destination, text, { mode });
   };
 
   const { name, version, description } = readManifest(".");
@@ -21,19 +21,7 @@ export function writeEntryPoints({ format, workers }: Program, target: Target): 
     write(builtNameOf(worker.source), reexport(worker));
     write(join(dirname(worker.source), "package.json"), JSON.stringify({ type: "module" }));
   }
-  write("app", launcher(format), 0o755);
-}
-
-/**
- * Node's compile cache holds code that it runs. So it lies inside build/, where only those can write who could change
- * the program anyway, and not in the shared temporary folder. Where build/ is read-only, Node goes on without it.
- */
-function launcher(format: Program["format"]): string {
-  return [
-    "#!/usr/bin/env node",
-    'require("node:module").enableCompileCache?.(`${__dirname}/.cache`);',
-    format === "esm" ? 'import("./lib/main.js");' : 'require("./lib/main.js");',
-  ].join("\n");
+  write("app", readFileSync(new URL(`./launchers/${format}.cjs`, import.meta.url), "utf8"), 0o755);
 }
 
 function reexport({ source, chunk, hasDefaultExport }: Worker): string {

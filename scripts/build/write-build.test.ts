@@ -1,5 +1,14 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync, renameSync } from "node:fs";
+import {
+  existsSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { tempFolder } from "../../test/built-app.ts";
@@ -171,14 +180,37 @@ test.each([
   await expect(build(files)).rejects.toThrow(message);
 });
 
-test("the compile cache lies inside the build, which also runs where it cannot be written", async () => {
-  const files = { [MAIN]: "console.log(1);" };
-  const writable = await build(files);
-  expect(run(writable)).toBe("1");
-  expect(existsSync(join(writable, ".cache"))).toBe(!process.version.startsWith("v20."));
+test("the code cache never changes what runs: not when damaged, outdated or impossible to write", async () => {
+  const folder = await build({ [MAIN]: "console.log(1);" });
+  const cache = join(folder, ".cache");
+  expect(run(folder)).toBe("1");
+  const entry = join(cache, readdirSync(cache)[0]!);
+  const { ino, size } = statSync(entry);
+  expect([run(folder), statSync(entry).ino]).toEqual(["1", ino]);
 
-  // A file in the cache's place refuses even root.
-  const blocked = await build({ ...files, [RULES]: `{ "copy": [{ "from": "tsconfig.json", "to": ".cache" }] }` });
-  expect(run(blocked)).toBe("1");
-  expect(readFileSync(join(blocked, ".cache"), "utf8")).toBe("{}");
+  truncateSync(entry, Math.floor(size / 2));
+  expect([run(folder), statSync(entry).size]).toEqual(["1", size]);
+
+  // V8 itself compares only the length of the source.
+  const main = join(folder, "lib/main.js");
+  writeFileSync(main, readFileSync(main, "utf8").replace("log(1)", "log(2)"));
+  expect(run(folder)).toBe("2");
+
+  // A file in the folder's place refuses even root.
+  rmSync(cache, { recursive: true });
+  writeFileSync(cache, "");
+  expect(run(folder)).toBe("2");
+});
+
+test("a chunk runs once, and one that throws fails each import of it", async () => {
+  const folder = await build({
+    [MAIN]: `async function main() {
+      console.log((await import("./a.ts")).a === (await import("./a.ts")).a);
+      for (const _ of [1, 2]) await import("./broken.ts").catch((error) => console.log(error.message));
+    }
+    main();`,
+    "cmd/app/a.ts": "export const a = {};",
+    "cmd/app/broken.ts": `throw new Error("broken"); export {};`,
+  });
+  expect(run(folder)).toBe("true\nbroken\nbroken");
 });
