@@ -2,24 +2,23 @@ import type { Command } from "commander";
 import type { Explanation, Sources } from "../../internal/config/index.ts";
 import type { ServiceProvider } from "../../internal/ioc/provider.ts";
 import { printTable } from "./report.ts";
-import { runTask } from "./run.ts";
 
 export function addConfig(program: Command): void {
   program
     .command("config")
     .description("show each setting's value and source")
     .option("--json", "print JSON")
-    .action(({ json }: { json?: boolean }, command: Command) =>
-      runTask(command, {
-        needs: () => [], // It is most useful when something is wrong, so it shows first and complains after.
-        async run(provider) {
-          const explanations = await explainAll(provider);
-          if (json) printJson(explanations);
-          else printText(explanations, provider.sources);
-          provider.requireConfig();
-        },
-      }),
-    );
+    .action(showConfig);
+}
+
+/** Shows first and complains after, since it is most useful when something is wrong. It needs no scope. */
+async function showConfig({ json }: { json?: boolean }, command: Command): Promise<void> {
+  const { openProvider } = await import("./wiring.ts");
+  await using provider = await openProvider(command);
+  const explanations = await explainAll(provider);
+  if (json) printJson(explanations);
+  else printText(explanations, provider.sources);
+  provider.requireConfig();
 }
 
 /** One explanation a key, although several classes may read it. */
