@@ -1,3 +1,4 @@
+import * as Type from "typebox";
 import { expect, test } from "vitest";
 import { API_KEY, startService } from "../../test/service.ts";
 import { AppError } from "../app/errors.ts";
@@ -15,7 +16,7 @@ async function start(settings = {}) {
       app.get("/taken", { config: { access: "public" } }, () => {
         throw new AppError("conflict", "That name is taken.");
       });
-      const schema = { summary: "Who is signed in" };
+      const schema = { querystring: Type.Object({}) };
       app.get("/me", { config: { access: "session", scopes: ["read"] }, schema }, () => provider.getCaller().id);
     },
   });

@@ -12,7 +12,7 @@ export function withLocale<Base extends Needs<Needed>>(base: Base) {
   return class LocaleWiring extends base {
     readonly getMessages = this.list<Messages>();
 
-    readonly getLocaleConfig = this.addTo(this.getWebSettings, this.config(LocaleConfig, localeSchema));
+    readonly getLocaleConfig = this.config(LocaleConfig, localeSchema);
     readonly getLocaleConfigFor = this.configFor(LocaleConfig, localeSchema, this.eachTenant); // #if tenant
 
     readonly getLanguages = this.singleton(async () => {

@@ -1,5 +1,3 @@
-/* oxlint-disable project/no-work-on-import -- A browser runs this file. */
-
 // The back/forward cache would keep this page with the key that was typed in and the answers that it got.
 addEventListener("pagehide", () => document.body.replaceChildren());
 addEventListener("pageshow", (event) => {

@@ -1,5 +1,3 @@
-/* oxlint-disable project/no-work-on-import -- A browser runs this file. */
-
 // What only a browser can do for the forms. Every page works without it.
 
 const DRAFT_KEY = "draft";

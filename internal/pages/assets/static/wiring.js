@@ -1,5 +1,3 @@
-/* oxlint-disable project/no-work-on-import -- A browser runs this file. */
-
 // The diagram is larger than its frame, and its top left corner may be empty. This shows a getter to start from.
 const frame = document.querySelector(".graph");
 const boxes = [...frame.querySelectorAll("a rect")];
