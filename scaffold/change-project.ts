@@ -8,7 +8,7 @@ import { describeOrigin } from "./origin.ts";
 import { CORE_PACKAGES, EXAMPLE, withNeeds } from "./packages.ts";
 import { plan } from "./plan.ts";
 import { hasFirstLayout, type ProjectRecord, readRecord, RECORD } from "./record.ts";
-import { describeCoreNeeds } from "./shape-core.ts";
+import { COMPILER_OPTIONS } from "./shape-core.ts";
 import type { Template } from "./template.ts";
 import { Tools } from "./tools.ts";
 import { coreTransition, recordOf, type Transition, transitionTo } from "./transition.ts";
@@ -38,7 +38,8 @@ export async function addPackages(context: Context, names: readonly string[], in
     if (!isCoreOnly)
       throw nothingChanged("The starter did not make this application, so it can take only ioc and config.");
     const transition = transitionTo(record, context.template, inOrder([...record.packages, ...names]));
-    return change(context, "add", transition, describeCoreNeeds(transition.after));
+    const options = JSON.stringify(COMPILER_OPTIONS, null, 2);
+    return change(context, "add", transition, [`They need these compilerOptions, or later ones: ${options}`]);
   }
 
   const added = requireKnown(names.filter((name) => !CORE_PACKAGES.includes(name)));

@@ -36,8 +36,7 @@ test.each(["module", "commonjs"])("an application of type %s takes the core, and
   });
   symlinkSync(resolve("node_modules"), join(app, "node_modules"));
   const page = readFileSync("docs/existing-app.md", "utf8");
-  const advice = await replay(app, page.replace("npm install dotenv\n", ""));
-  expect(advice).toContain("npm install dotenv\n");
+  const advice = await replay(app, page);
   const { compilerOptions } = JSON.parse(readFileSync(join(app, "tsconfig.json"), "utf8"));
   expect(advice).toContain(JSON.stringify(compilerOptions, null, 2));
   expect(readFileSync(join(app, "package.json"), "utf8")).toBe(manifest);

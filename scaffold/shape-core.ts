@@ -1,4 +1,3 @@
-import { importsOf } from "./imports.ts";
 import type { Files } from "./template.ts";
 
 /** The config loader and the provider's core, with their tests. They hold nothing of any one project. */
@@ -23,7 +22,7 @@ export function shapeCore(template: Files, packages: readonly string[], folder: 
 }
 
 /** What the core asks of an application's tsconfig.json. `rewriteRelativeImportExtensions` allows its `.ts` imports. */
-const COMPILER_OPTIONS = {
+export const COMPILER_OPTIONS = {
   target: "es2022",
   lib: ["es2023", "es2024.string", "esnext.disposable"],
   module: "nodenext",
@@ -31,12 +30,3 @@ const COMPILER_OPTIONS = {
   strict: true,
   rewriteRelativeImportExtensions: true,
 };
-
-export function describeCoreNeeds(files: Files): string[] {
-  const targets = [...files].flatMap(([path, text]) => importsOf(path, text));
-  const dependencies = new Set(targets.filter((target) => !target.startsWith("node:") && !files.has(target)));
-  return [
-    `Install what they import: npm install ${[...dependencies].join(" ")}`,
-    `They need these compilerOptions, or later ones: ${JSON.stringify(COMPILER_OPTIONS, null, 2)}`,
-  ];
-}
