@@ -7,6 +7,7 @@ import { testProvider } from "../../test/service.ts";
 import { openNotes } from "./contract-transactions.testing.ts";
 import { databaseContract } from "./contract.testing.ts";
 import { openDatabase } from "./database.ts";
+import { Migrator } from "./migrator.ts";
 import { openSqlite } from "./sqlite.ts";
 
 const emptyDsn = () => `sqlite:///${tempFolder()}/test.db`;
@@ -115,4 +116,14 @@ test("opening it prints no warning, and silences nobody else's", () => {
     process.emitWarning("Ours.", "ExperimentalWarning");`;
   const flags = ["--no-warnings", "--no-deprecation", "--import", "tsx", "--input-type=module", "--eval", script];
   expect(execFileSync(process.execPath, flags, { encoding: "utf8" })).toBe("Ours.\n");
+});
+
+test("an engine that has no query for the migrations' table still migrates", async () => {
+  const { provider } = testProvider();
+  const sqlite = async (dsn: string) => ({ ...(await openSqlite(dsn)), findMigrationsTable: undefined });
+  const options = { engines: { sqlite }, scopes: provider, signal: new AbortController().signal };
+  const database = await openDatabase({ dsn: "sqlite::memory:", retryMs: 0 }, options);
+  const migrator = new Migrator(database, provider.getClock(), [{ name: "notes-001-create", up: async () => {} }]);
+  expect([await migrator.migrate(), await migrator.migrate()]).toEqual([["notes-001-create"], []]);
+  await database.close();
 });
