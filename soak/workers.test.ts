@@ -8,7 +8,6 @@ import { testProvider } from "../test/service.ts";
 import type { SoakJobs } from "./worker.testing.ts";
 
 const JOBS = 500;
-const RESTARTS = 10;
 
 const postgres = usePostgres();
 const redis = await startRedis();
@@ -26,7 +25,7 @@ test.each(["redis", "postgres"])("two workers restarted in turn lose no job on %
   const start = async () => {
     const worker = spawnSample(new URL("worker.testing.ts", import.meta.url), ["work"], env);
     workers.push(worker);
-    await untilOutput(worker, "Job began");
+    await untilOutput(worker, "Working");
   };
   let slowestStopMs = 0;
   const stop = async ({ child, exited }: (typeof workers)[number]) => {
@@ -41,18 +40,19 @@ test.each(["redis", "postgres"])("two workers restarted in turn lose no job on %
 
   await start();
   await start();
-  for (let restart = 0; restart < RESTARTS; restart++) {
-    await sleep(300 + restart * 70);
-    await stop(workers[restart]!);
+  let restarts = 0;
+  for (; allWith("Run finished").length < JOBS * 0.9 && restarts < 100; restarts++) {
+    await sleep(1000 + ((restarts * 170) % 1000));
+    await stop(workers[restarts]!);
     await start();
   }
   await vi.waitFor(() => expect(allWith("Run finished").length).toBeGreaterThanOrEqual(JOBS), 120_000);
-  await Promise.all(workers.slice(RESTARTS).map(stop));
+  await Promise.all(workers.slice(restarts).map(stop));
 
   const begunLate = workers.flatMap(({ output }) => jobsWith("Job began", output.stdout.split("Shutting down")[1]!));
   const finished = allWith("Run finished");
   console.log(
-    `${RESTARTS} restarts on ${server}: ${finished.length} of ${JOBS} jobs finished, ${begunLate.length} began after the`,
+    `${restarts} restarts on ${server}: ${finished.length} of ${JOBS} jobs finished, ${begunLate.length} began after the`,
     `signal, ${allWith("Run interrupted").length} were handed back. Slowest stop: ${Math.round(slowestStopMs)} ms.`,
   );
   expect(begunLate).toEqual([]);

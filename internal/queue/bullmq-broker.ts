@@ -181,5 +181,6 @@ function delayAfter(error: Error | undefined): number {
 /** Only the message: a client's error may carry the password among its properties. */
 function reasonOf(error: unknown): string {
   const { message, code } = Object(error) as NodeJS.ErrnoException;
-  return maskSecrets(String(message || code || "no reason was given")).replaceAll("\0", "");
+  const reason = maskSecrets(String(message || code || "no reason was given"));
+  return reason.replaceAll("\0", "").replace(/\.$/, ""); // PostgreSQL stores no NUL.
 }
