@@ -1,6 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build, type BuildOptions, type BuildResult, formatMessages, type Message } from "esbuild";
+import { deferPlugin } from "./defer-plugin.ts";
 import { BuildError } from "./errors.ts";
 import { importsPlugin, isProjectFile } from "./imports-plugin.ts";
 import { locationsPlugin } from "./locations-plugin.ts";
@@ -72,7 +73,7 @@ async function splitUntilSettled(options: BuildOptions, rules: Rules, plan: Plan
     splitting: true,
     format: "esm",
     define: { __dirname: "import.meta.dirname", __filename: "import.meta.filename" },
-    plugins: [locationsPlugin(plan), importsPlugin(rules.bundle, plan)],
+    plugins: [locationsPlugin(plan), deferPlugin(rules.defer), importsPlugin(rules.bundle, plan)],
     logOverride: { "unsupported-dynamic-import": "warning", "unsupported-require-call": "warning" },
     write: false,
     metafile: true,

@@ -1,4 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { builtinModules } from "node:module";
 import { BuildError } from "./errors.ts";
 import { findPackage } from "./npm-packages.ts";
 
@@ -9,6 +10,13 @@ export interface Rules {
   /** npm packages to ship whole, whether or not the code names them. It wins over `bundle`. */
   readonly ship: string[];
   readonly copy: Copy[];
+  readonly defer: Deferral[];
+}
+
+/** One of Node's modules, such as "http2", that a bundled package loads at once and seldom uses. */
+export interface Deferral {
+  readonly builtIn: string;
+  readonly usedBy: string;
 }
 
 export interface Copy {
@@ -28,6 +36,7 @@ export function readRules(): Rules {
     bundle: files.flatMap((file) => file.bundle),
     ship: files.flatMap((file) => file.ship),
     copy: files.flatMap((file) => file.copy),
+    defer: files.flatMap((file) => file.defer),
   };
 }
 
@@ -36,16 +45,19 @@ function readRulesFile(path: string): Rules {
     throw new BuildError(`${path}: ${problem} See docs/build.md.`);
   };
 
-  const { bundle = [], ship = [], copy = [], ...others } = readObject(path);
-  for (const key of Object.keys(others)) refuse(`The key "${key}" is unknown. Use "bundle", "ship" or "copy".`);
+  const { bundle = [], ship = [], copy = [], defer = [], ...others } = readObject(path);
+  for (const key of Object.keys(others))
+    refuse(`The key "${key}" is unknown. Use "bundle", "ship", "copy" or "defer".`);
   if (!isListOf(bundle, isName)) return refuse(`"bundle" must be a list of npm packages.`);
   if (!isListOf(ship, isName)) return refuse(`"ship" must be a list of npm packages.`);
   if (!isListOf(copy, isCopy)) return refuse(`"copy" must be a list of { "from": PATH, "to": PATH inside build/ }.`);
+  if (!isListOf(defer, isDeferral))
+    return refuse(`"defer" must be a list of { "builtIn": "http2", "usedBy": PACKAGE }.`);
 
   for (const name of ship) if (!findPackage(name, ".")) refuse(`${name} is not installed. Run: npm install ${name}.`);
   for (const { from } of copy)
     if (!existsSync(from)) refuse(`${from} does not exist. Write it from the project's root.`);
-  return { bundle, ship, copy };
+  return { bundle, ship, copy, defer };
 }
 
 function readObject(path: string): Record<string, unknown> {
@@ -73,4 +85,9 @@ function isName(value: unknown): value is string {
 function isCopy(value: unknown): value is Copy {
   const { from, to } = Object(value) as Record<string, unknown>;
   return isName(from) && isName(to) && !to.split(/[\\/]/).includes("..");
+}
+
+function isDeferral(value: unknown): value is Deferral {
+  const { builtIn, usedBy } = Object(value) as Record<string, unknown>;
+  return isName(builtIn) && builtinModules.includes(builtIn) && isName(usedBy);
 }

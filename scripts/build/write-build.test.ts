@@ -79,6 +79,17 @@ test("a lazy import of bundled CommonJS keeps its exports, under any name of the
   expect(existsSync(join(folder, "node_modules"))).toBe(false);
 });
 
+test("a deferred module of Node's is loaded when its package first uses it", async () => {
+  const folder = await build({
+    [MAIN]: `import status from "client";
+      const isLoaded = () => process.moduleLoadList.includes("NativeModule http2");
+      console.log(isLoaded(), status(), isLoaded());`,
+    [RULES]: JSON.stringify({ bundle: ["client"], defer: [{ builtIn: "http2", usedBy: "client" }] }),
+    ...installed("client", `const http2 = require("http2"); module.exports = () => http2.constants.HTTP_STATUS_OK;`),
+  });
+  expect(run(folder)).toBe("false 200 true");
+});
+
 test("top-level await works, in the project and in a package", async () => {
   expect(run(await build({ [MAIN]: "console.log(await 1); export {};" }))).toBe("1");
   const modern = installed("modern", "export default await 2", { type: "module", exports: { import: "./index.js" } });
