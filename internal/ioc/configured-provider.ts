@@ -5,7 +5,7 @@ import { BaseProvider } from "./base-provider.ts";
 export type ConfigGetter = (name: never) => unknown;
 
 export interface Areas {
-  /** Such as "tenant.<name>". */
+  /** Such as "region.<name>". */
   readonly prefix: string;
   /** The names whose settings are checked at start, and shown by `app config`. */
   names(): readonly string[];

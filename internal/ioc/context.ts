@@ -8,10 +8,10 @@ export function currentContext(): Context | undefined {
 
 /** The build whose factory is making the current call, unless that build has settled. */
 export function currentBuild(): Build | undefined {
-  return directBuild() ?? pendingBuildIn(currentContext());
+  return pendingBuildIn(currentContext());
 }
 
-/** The same, for one who has read the current context already. */
+/** The same, when the current context has been read already. */
 export function pendingBuildIn(context: Context | undefined): Build | undefined {
   const build = directBuild() ?? context?.build;
   return build?.state === "pending" ? build : undefined;

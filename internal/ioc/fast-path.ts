@@ -19,12 +19,12 @@ import { now } from "./now.ts";
 export function withSingletonShortcut<T>(binding: Binding, getter: () => T): () => T {
   // What a direct run builds is closed before any singleton, so its dependency on one matters only to the graph, which
   // shows each getter's first build.
-  const getOtherwise = (): T => {
+  const getSlowly = (): T => {
     const isInGraphAlready = direct.build?.binding.buildMs !== undefined;
     return isInGraphAlready && binding.warm !== undefined ? (binding.warm as T) : getter();
   };
   // While no build is pending, the caller is no factory. This is kept small, so that the compiler inlines it.
-  return () => (pendingBuilds.count === 0 && binding.warm !== undefined ? (binding.warm as T) : getOtherwise());
+  return () => (pendingBuilds.count === 0 && binding.warm !== undefined ? (binding.warm as T) : getSlowly());
 }
 
 export function keepWarm({ binding, state, result }: Build): void {
@@ -93,6 +93,7 @@ function acceptDirect(build: Build, returned: unknown): unknown {
 /**
  * For the one call in which a synchronous ephemeral returns a promise after all. The getters that it calls after an
  * await do not see its build, so this restores what they would have recorded: the closing order, and an error's path.
+ * A cycle through it is found one step later, since its next build is no longer direct.
  */
 async function recoverDependencies(build: Build, promise: Promise<unknown>): Promise<unknown> {
   const startedAt = now();
