@@ -13,7 +13,7 @@ async function valuesOf(text: string, chunkSize = 64 * 1024) {
 }
 
 test("an array gives what JSON.parse gives, wherever it is cut, and is refused when that refuses it", async () => {
-  const tricky = fc.string({ unit: fc.constantFrom(...'"\\[]{},\n ') });
+  const tricky = fc.string({ unit: fc.constantFrom(...'"\\[]{},\n '.split("")) });
   const array = fc.array(fc.oneof(fc.jsonValue({ maxDepth: 3 }), tricky), { maxLength: 4 });
   const property = fc.asyncProperty(
     array,
