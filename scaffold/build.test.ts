@@ -19,6 +19,11 @@ import { shell, starterClone } from "./shell.testing.ts";
 // Later releases of argon2 crash Node 20.
 const PACKAGES = "sharp@0.35 argon2@0.44 @node-rs/argon2@2 pdfkit@0.21 pino-roll@4";
 
+/** Large, and left out to save time. */
+const NOT_FOR_BUILDING = "typescript oxlint oxlint-tsgolint oxfmt vitest @vitest/coverage-v8 playwright-core".split(
+  " ",
+);
+
 const FILES = {
   "cmd/app/main.ts": `await import(process.argv[2] === "kinds" ? "../../internal/kinds/kinds.ts" : "./service.ts");`,
   "internal/kinds/kinds.ts": `
@@ -98,7 +103,10 @@ test("native packages, packages with data files, transports and workers run from
   renameSync(await starterClone(), project);
   renameSync(join(project, "cmd/app/main.ts"), join(project, "cmd/app/service.ts"));
   write(FILES);
-  await shell(project, "npm pkg delete scripts.prepare");
+  await shell(
+    project,
+    `npm pkg delete scripts.prepare ${NOT_FOR_BUILDING.map((name) => `devDependencies.${name}`).join(" ")}`,
+  );
   await shell(project, `npm install --ignore-scripts --prefer-offline --no-audit ${PACKAGES}`);
 
   expect(JSON.parse(await shell(project, `node --import tsx cmd/app/main.ts kinds ${tempFolder()}`))).toEqual(RESULT);

@@ -35,7 +35,7 @@ export function importsPlugin(safeToBundle: readonly string[], plan: Plan): Plug
     const { path, errors } = await build.resolve(args.path, { kind, importer, resolveDir, pluginData: OWN_CALL });
     if (errors.length > 0) return undefined; // esbuild reports it, or accepts it inside a `try`.
 
-    const isBundledAnyway = /\.([cm]?ts|json)$/.test(path);
+    const isBundledAnyway = /\.([cm]?tsx?|json)$/.test(path);
     if (isBundledAnyway) return undefined;
     if (toShip === undefined) return { path: relative(".", path), namespace: "lazy" };
 

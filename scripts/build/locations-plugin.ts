@@ -17,7 +17,7 @@ export function locationsPlugin(plan: Plan): Plugin {
   return {
     name: "locations",
     setup(build) {
-      build.onLoad({ filter: /\.[cm]?[jt]s$/, namespace: "file" }, async ({ path }) => {
+      build.onLoad({ filter: /\.([cm]?[jt]s|tsx)$/, namespace: "file" }, async ({ path }) => {
         try {
           return isProjectFile(path) ? await loadModule(path, plan) : undefined;
         } catch (error) {
@@ -40,7 +40,7 @@ async function loadModule(path: string, plan: Plan): Promise<OnLoadResult | unde
   const file = relative(".", path).replaceAll("\\", "/");
   const { code, map } = await transform(source, {
     sourcefile: path,
-    loader: path.endsWith("ts") ? "ts" : "js",
+    loader: path.endsWith("x") ? "tsx" : "ts",
     tsconfigRaw: readFileSync("tsconfig.json", "utf8"),
     define: { "import.meta": "importMeta" },
     charset: "utf8",

@@ -5,7 +5,8 @@ import { BuildError } from "./errors.ts";
 import { findPackage, packageNameOf, readManifest } from "./npm-packages.ts";
 import type { Plan } from "./plan.ts";
 
-const CODE = /\.[cm]?[jt]s$/;
+const TYPESCRIPT = /\.[cm]?tsx?$/;
+const JAVASCRIPT = /\.[cm]?js$/;
 const IMPORTS = /(\bfrom |\bimport\(? ?)"[^"\n]*"/g;
 /** A string, or a fixed part of a template. esbuild has printed the code, so quotes are double and comments are gone. */
 const STRINGS = /(?<=["`}])[^"`{}\n]+?(?=["`]|\$\{)/g;
@@ -45,9 +46,10 @@ export function planNearbyFiles(file: string, code: string, plan: Plan): string 
     const path = existingPath(posix.join(folder, text));
     if (path === undefined) continue;
     checkIsSource(file, path);
+    checkIsNotRequired(file, code, text);
     if (statSync(path).isDirectory()) {
       for (const each of dataFilesIn(path)) plan.dataFiles.add(each);
-    } else if (CODE.test(path) && !path.includes("/assets/")) {
+    } else if (isEntryPoint(path, code)) {
       plan.workers.add(path);
       built = renameInStrings(built, posix.basename(text));
     } else {
@@ -64,8 +66,24 @@ export function planNearbyFiles(file: string, code: string, plan: Plan): string 
   }
 }
 
+/** A JavaScript file may as well be meant for a browser, so it counts only if the module speaks of starting one. */
+function isEntryPoint(path: string, code: string): boolean {
+  if (path.includes("/assets/")) return false;
+  return (
+    TYPESCRIPT.test(path) || (JAVASCRIPT.test(path) && /worker|thread|fork|piscina|tinypool|transport/i.test(code))
+  );
+}
+
+function checkIsNotRequired(file: string, code: string, text: string): void {
+  const isCode = TYPESCRIPT.test(text) || JAVASCRIPT.test(text);
+  const calls = code.match(/\b(require\d*|createRequire\([^)]*\))\("[^"]*"/g) ?? [];
+  if (isCode && calls.some((call) => call.endsWith(`"${text}"`))) {
+    throw new BuildError(`${file}: The build cannot follow createRequire to ${text}. Import that file.`);
+  }
+}
+
 export function builtNameOf(path: string): string {
-  return path.replace(CODE, ".js");
+  return path.replace(TYPESCRIPT, ".js").replace(JAVASCRIPT, ".js");
 }
 
 function renameInStrings(code: string, name: string): string {
@@ -89,7 +107,7 @@ function checkIsSource(file: string, path: string): void {
 function dataFilesIn(folder: string): string[] {
   return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
     const path = `${folder}/${entry.name}`;
-    if (/^(\.|node_modules$|build\.json$)/.test(entry.name) || CODE.test(entry.name)) return [];
+    if (/^(\.|node_modules$|build\.json$)/.test(entry.name) || TYPESCRIPT.test(entry.name)) return [];
     return entry.isDirectory() ? dataFilesIn(path) : [path];
   });
 }

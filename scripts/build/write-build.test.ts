@@ -106,15 +106,18 @@ test("a module finds its files through import.meta, and stack traces point to it
       console.log(read(new URL(\`./\${"a".trim()}.txt\`, import.meta.url)));
       console.log(read(join(import.meta.dirname, "..", "other", "b.txt")));
       console.log(import.meta.filename, "import.meta");
-      console.log(new Error().stack);`,
+      console.log(new Error().stack);
+      console.log(read(new URL("client.js", import.meta.url)));`,
     "internal/own/a.txt": "A",
     "internal/own/.secret": "",
+    "internal/own/client.js": "C",
     "internal/other/b.txt": "B",
   });
   const output = run(folder, "app", ["--enable-source-maps"]);
   expect(output).toMatch(/^A\nB\n.*my build.internal.own.mail\.js import\.meta\n/);
   expect(output).toMatch(/internal.own.mail\.ts:8:/);
-  expect(readdirSync(join(folder, "internal/own"))).toEqual(["a.txt"]);
+  expect(readdirSync(join(folder, "internal/own"))).toEqual(["a.txt", "client.js"]);
+  expect(output).toMatch(/\nC$/);
 });
 
 test.each([
@@ -181,6 +184,13 @@ test.each([
   [{ [MAIN]: `new URL("../../.env", import.meta.url).href;`, ".env": "" }, /main\.ts: It refers to \.env.*Move it/],
   [{ [MAIN]: `import "./a.cjs";`, "cmd/app/a.cjs": "console.log(__dirname)" }, /a\.cjs: .*Make it a \.ts file/],
   [{ [MAIN]: `import "a";`, ...installed("a", ""), "node_modules/a/binding.gyp": "" }, /not built.*allowScripts/s],
+  [
+    {
+      [MAIN]: `import { createRequire } from "node:module"; const require = createRequire(import.meta.url); require("./a.cjs");`,
+      "cmd/app/a.cjs": "",
+    },
+    /main\.ts: .*Import that file/,
+  ],
   [{ [RULES]: "{ // why\n}" }, /own\/build\.json: .*without comments/],
   [{ [RULES]: `{ "bundel": [] }` }, /own\/build\.json: The key "bundel" is unknown/],
   [{ [RULES]: `{ "ship": "a" }` }, /"ship" must be a list/],
