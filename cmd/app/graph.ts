@@ -13,8 +13,8 @@ export function addGraph(program: Command): void {
     .description("build the getters on stand-ins, and print what depends on what")
     .argument("[getter]", "show only this getter and what it needs")
     .addOption(new Option("--format <format>").choices(["tree", "mermaid", "dot", "json"]).default("tree"))
-    .action((root: string | undefined, { format }: { format: Format }, command: Command) =>
-      runTask(command, {
+    .action(async (root: string | undefined, { format }: { format: Format }, command: Command) => {
+      await runTask(command, {
         needs: allSettings,
         onStandIns: true,
         async run(provider) {
@@ -24,8 +24,9 @@ export function addGraph(program: Command): void {
           }
           await printGraph(provider, root || undefined, format);
         },
-      }).finally(() => exitSoon({ afterOutput: true })),
-    );
+      });
+      exitSoon({ afterOutput: true });
+    });
 }
 
 async function printGraph(provider: ServiceProvider, root: string | undefined, format: Format): Promise<void> {

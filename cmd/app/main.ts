@@ -1,5 +1,6 @@
 import { createProgram } from "./program.ts";
 import { reportFailure } from "./report.ts";
+import { exitSoon } from "./signals.ts";
 
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   const hasReaderSeenEnough = error.code === "EPIPE"; // As with `head`, which is no failure.
@@ -10,4 +11,5 @@ createProgram()
   .parseAsync()
   .catch((error: unknown) => {
     process.exitCode = reportFailure(error);
+    exitSoon({ afterOutput: true });
   });

@@ -11,11 +11,8 @@ const PATIENCE_MS = 1500;
 export function addRoutes(program: Command): void {
   const routes = program.command("routes").description("list each route's method, path, name and access");
   routes.action(async () => {
-    try {
-      await runTask(routes, { needs: allSettings, onStandIns: true, run: printRoutes });
-    } finally {
-      exitSoon({ afterOutput: true });
-    }
+    await runTask(routes, { needs: allSettings, onStandIns: true, run: printRoutes });
+    exitSoon({ afterOutput: true });
   });
 }
 

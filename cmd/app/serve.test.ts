@@ -85,8 +85,8 @@ test("a port in use gets one line", async () => {
   expect(await runApp(["serve"], { env })).toMatchObject({ code: 1, stderr });
 });
 
-test("the hint's command sends the key without showing it", async () => {
-  const cwd = tempFolder({ ".env": `API_KEY=${API_KEY}\n` });
+test.each([".env", ".env.local"])("the hint's command sends the key in %s without showing it", async (file) => {
+  const cwd = tempFolder({ [file]: `API_KEY=${API_KEY}\n` });
   const app = await serveApp({ cwd, args: ["--hint"], env: { API_KEY: undefined } });
   const line = await vi.waitFor(() => /curl (.*)/.exec(app.output.stderr)![1]!);
   expect(line).not.toContain(API_KEY);

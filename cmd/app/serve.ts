@@ -45,8 +45,9 @@ async function start(provider: ServiceProvider, lifecycle: Lifecycle, options: S
 
 /** The key itself is never printed: the line reads it from where the service did. */
 async function hint(provider: ServiceProvider, url: string): Promise<string> {
-  const isInDotenv = provider.sources.find(["API_KEY"])[0]?.setting.source.startsWith(".env:");
-  const key = isInDotenv ? "$(sed -n 's/^API_KEY=//p' .env)" : "$API_KEY";
+  const source = provider.sources.find(["API_KEY"])[0]?.setting.source ?? "";
+  const dotenvFile = /^(\.env[\w.-]*):\d+$/.exec(source)?.[1];
+  const key = dotenvFile === undefined ? "$API_KEY" : `$(sed -n 's/^API_KEY=//p' ${dotenvFile})`;
   const routes = (await provider.getRouteTable()).list();
   const path = routes.find(
     ({ method, access, path }) => method === "GET" && access === "api" && !/[:*]/.test(path),

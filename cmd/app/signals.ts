@@ -33,11 +33,18 @@ export function handleSignals(handlers: SignalHandlers): Disposable {
   };
 }
 
-/** Ends the process in a moment, should a forgotten timer or socket keep it alive after its command has ended. */
+/**
+ * Ends the process in a moment, should a forgotten timer or socket keep it alive after its command has ended. With
+ * `afterOutput`, it first waits for a slow reader to take what was printed.
+ */
 export function exitSoon({ afterOutput = false } = {}): void {
-  const exit = (): void => {
-    if (afterOutput) process.stdout.write("", () => process.exit());
-    else process.exit();
+  const exit = async (): Promise<never> => {
+    if (afterOutput) await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
+    process.exit();
   };
   setTimeout(exit, LINGER_MS).unref();
+}
+
+function flushed(stream: NodeJS.WriteStream): Promise<unknown> {
+  return new Promise((resolve) => stream.write("", resolve));
 }

@@ -27,6 +27,7 @@ let isGuarded = false;
 
 /** Keeps one provider's factories and closers off the network for good, and knows which getters that has affected. */
 export class Offline {
+  readonly #provider: BaseProvider;
   /** Why a getter itself cannot be built. Its dependents are not in here. */
   readonly #reasons = new Map<Binding, string>();
   /** Unlike a binding, a build shows what it has asked for while it is still pending. */
@@ -40,7 +41,8 @@ export class Offline {
     return offline;
   }
 
-  private constructor(private readonly provider: BaseProvider) {
+  private constructor(provider: BaseProvider) {
+    this.#provider = provider;
     for (const binding of provider.bindings()) this.#watch(binding as Binding);
     const close = provider.close.bind(provider);
     provider.close = (options) => this.#close(() => close(options));
@@ -77,7 +79,7 @@ export class Offline {
 
   /** Each getter that has a reason, in order of declaration. */
   skipped(): { name: string; reason: string }[] {
-    return this.provider.bindings().flatMap((binding) => {
+    return this.#provider.bindings().flatMap((binding) => {
       const reason = this.reasonFor(binding as Binding);
       return reason === undefined ? [] : [{ name: binding.name, reason }];
     });
@@ -90,7 +92,7 @@ export class Offline {
 
   /** Calls a getter, and resolves to false if it is left waiting for the network, or fails for want of it. */
   canBuild(getter: () => unknown, patienceMs: number): Promise<boolean> {
-    const binding = this.provider.bindings().find((candidate) => candidate.getter === getter) as Binding | undefined;
+    const binding = this.#provider.bindings().find((candidate) => candidate.getter === getter) as Binding | undefined;
     const startedAt = performance.now();
     const isSkipped = (): boolean => binding !== undefined && this.isSkipped(binding, startedAt);
     return this.waitFor(Promise.resolve().then(getter), isSkipped, patienceMs, binding).catch((error: unknown) => {

@@ -1,9 +1,7 @@
 import type { Needs } from "../ioc/modular-provider.ts";
 import { QueueConfig, queueSchema } from "../queue/config.ts";
-import { Handlers } from "../queue/handlers.ts";
 import type { AnyJobHandler, Broker } from "../queue/job.ts";
-import { MemoryBroker } from "../queue/memory-broker.ts";
-import { Queue } from "../queue/queue.ts";
+import type { Queue } from "../queue/queue.ts";
 import type { Runner } from "../runner/runner.ts";
 import type { withData } from "./data.ts"; // #if data
 import type { withRunners } from "./runner.ts";
@@ -17,27 +15,31 @@ export function withQueue<Base extends Needs<Needed>>(base: Base) {
     readonly getQueueConfig = this.config(QueueConfig, queueSchema);
     readonly getJobHandlers = this.list<AnyJobHandler>();
 
-    readonly getQueue = this.singleton(
-      async (): Promise<Queue> =>
-        new Queue({
-          broker: await this.getQueueBroker(),
-          origin: () => this.getRequestInfo.peek(),
-          // #if data
-          transactions: await this.getDatabase(),
-          logger: await this.getLogger(),
-          // #endif
-        }),
-    );
+    readonly getQueue = this.singleton(async (): Promise<Queue> => {
+      const { Queue } = await import("../queue/queue.ts");
+      return new Queue({
+        broker: await this.getQueueBroker(),
+        origin: () => this.getRequestInfo.peek(),
+        // #if data
+        transactions: await this.getDatabase(),
+        logger: await this.getLogger(),
+        // #endif
+      });
+    });
 
-    readonly getJobProcessor = this.singleton(
-      async () => new Handlers(await this.getJobHandlers(), await this.getRuns(), await this.getLogger()),
-    );
+    readonly getJobProcessor = this.singleton(async () => {
+      const { Handlers } = await import("../queue/handlers.ts");
+      return new Handlers(await this.getJobHandlers(), await this.getRuns(), await this.getLogger());
+    });
 
     readonly getQueueBroker = this.singleton(
       async (): Promise<Broker> => {
         const { url, name, concurrency } = this.getQueueConfig();
         const parts = { concurrency, getProcessor: this.getJobProcessor, logger: await this.getLogger() };
-        if (url === undefined) return new MemoryBroker({ ...parts, background: this });
+        if (url === undefined) {
+          const { MemoryBroker } = await import("../queue/memory-broker.ts");
+          return new MemoryBroker({ ...parts, background: this });
+        }
         const { BullMqBroker } = await import("../queue/bullmq-broker.ts");
         return new BullMqBroker({ ...parts, url, name });
       },
