@@ -2,6 +2,11 @@
 import { ServiceProvider } from "../../internal/ioc/provider.ts";
 import type { Runner } from "../../internal/runner/runner.ts";
 import { Packages } from "../../internal/wiring/index.ts";
+// #if web
+import { ownCommands } from "./commands.ts";
+import { runUntilStopped } from "./shutdown.ts";
+import { openProvider } from "./wiring.ts";
+// #endif
 
 const faults = process.env.FAULTS?.split(",") ?? [];
 
@@ -49,3 +54,17 @@ class Sample extends Packages {
 }
 
 Object.setPrototypeOf(ServiceProvider, Sample);
+
+// #if web
+// Adds the command `listen`, which opens the web server by itself.
+ownCommands.push((program) => {
+  const listen = program.command("listen");
+  listen.action(async () => {
+    const provider = await openProvider(listen, process.stdout);
+    await runUntilStopped(provider, async () => {
+      const server = await provider.getWebServer();
+      console.log(JSON.stringify({ msg: "Open", url: await server.listen() }));
+    });
+  });
+});
+// #endif

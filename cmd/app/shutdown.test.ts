@@ -45,4 +45,13 @@ test.each([
   await untilOutput(app, "Listening");
   expect(logLines(app.output.stdout).at(-1)).toMatchObject({ runners });
 });
+
+test("a web server that a command opened by itself takes part in the shutdown", async () => {
+  const app = spawnSample(sample, ["listen"], { SHUTDOWN_DELAY: "1m" });
+  await untilOutput(app, "Open");
+  app.child.kill("SIGTERM");
+  await untilOutput(app, "Shutting down");
+  const { status, headers } = await fetch(`${logLines(app.output.stdout)[0]?.url as string}/readyz`);
+  expect([status, headers.get("connection")]).toEqual([503, "close"]);
+});
 // #endif

@@ -27,5 +27,5 @@ export const queueSchema: Schema<QueueConfig> = {
 
 function checkName(text: string): string {
   if (/^[\w.-]{1,50}$/.test(text)) return text;
-  throw new Error("up to 50 letters, digits, dots, hyphens or underscores");
+  throw new Error("expected up to 50 letters, digits, dots, hyphens or underscores");
 }
