@@ -77,10 +77,8 @@ export function guardRoutes(app: FastifyInstance, provider: GuardProvider, realm
 
 /** Fills in `id`, `scopes` and `access`. An instance of a class is not copied, which would cost it its methods. */
 function completed(verified: Principal, access: Access): Principal {
-  const isPlain = Object.getPrototypeOf(verified) === Object.prototype;
-  const principal = isPlain ? { ...verified } : verified;
-  Reflect.set(principal, "id", verified.id ?? verified.name);
-  Reflect.set(principal, "scopes", verified.scopes ?? []);
-  Reflect.set(principal, "access", access);
-  return principal;
+  const added = { id: verified.id ?? verified.name, scopes: verified.scopes ?? [], access };
+  if (Object.getPrototypeOf(verified) === Object.prototype) return Object.assign({}, verified, added);
+  for (const [key, value] of Object.entries(added)) Reflect.set(verified, key, value);
+  return verified;
 }

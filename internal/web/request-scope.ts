@@ -1,48 +1,33 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteHandlerMethod } from "fastify";
 
-type CloseScope = () => Promise<void> | undefined;
-
 export interface ScopeRunner {
-  openScope(start: (close: CloseScope) => void): void;
+  openScope(start: (close: () => Promise<void> | undefined) => void): void;
 }
 
 /** Keeps a request's scope open until the response has ended and all work that holds it has settled. */
 class ScopeLease {
-  /** Whether the response has been sent or its client has gone. */
-  hasEnded = false;
-  isOver = false;
-  /** Looked at only once the response has ended, which saves the usual request a callback for each. */
-  readonly #held: Promise<unknown>[] = [];
+  #holds = 1;
 
-  constructor(
-    private readonly request: FastifyRequest,
-    private readonly closeScope: CloseScope,
-  ) {}
+  constructor(private readonly closeScope: () => void) {}
+
+  get isOver(): boolean {
+    return this.#holds === 0;
+  }
+
+  readonly release = (): void => {
+    this.#holds--;
+    // A tick later, so that the response's other listeners still find the scope open.
+    if (this.#holds === 0) process.nextTick(this.closeScope);
+  };
 
   /** Holds the scope for as long as `work` is pending. */
   during<T>(work: T): T {
-    if (work instanceof Promise) this.#held.push(work);
+    if (work instanceof Promise && !this.isOver) {
+      this.#holds++;
+      work.then(this.release, this.release);
+    }
     return work;
   }
-
-  /** The scope never closes within this call, so that the response's other listeners still find it open. */
-  end(): void {
-    this.hasEnded = true;
-    if (this.#held.length === 0) process.nextTick(this.#closeWhenFree);
-    else this.#closeWhenFree();
-  }
-
-  readonly #closeWhenFree = (): void => {
-    const work = this.#held.pop();
-    if (work !== undefined) {
-      work.then(this.#closeWhenFree, this.#closeWhenFree);
-      return;
-    }
-    this.isOver = true;
-    this.closeScope()?.catch((err: unknown) => {
-      this.request.log.error({ err, requestId: this.request.id }, "A scope failed to close");
-    });
-  };
 }
 
 declare module "fastify" {
@@ -56,16 +41,17 @@ export function scopePerRequest(app: FastifyInstance, scopes: ScopeRunner): void
   app.decorateRequest("scopeLease");
   app.addHook("onRequest", (request, reply, next) => {
     scopes.openScope((close) => {
-      const lease = new ScopeLease(request, close);
-      request.scopeLease = lease;
-      onResponseEnd(request, reply, () => lease.end());
+      request.scopeLease = new ScopeLease(() => {
+        close()?.catch((err: unknown) => request.log.error({ err, requestId: request.id }, "A scope failed to close"));
+      });
+      onResponseEnd(request, reply, request.scopeLease.release);
       next();
     });
   });
   app.addHook("onRoute", (route) => {
     const { handler } = route;
     route.handler = function (request, reply): ReturnType<RouteHandlerMethod> {
-      if (request.scopeLease.hasEnded) return undefined; // The client left while a hook was running.
+      if (request.scopeLease.isOver) return undefined; // The client left while a hook was running.
       return request.scopeLease.during(handler.call(this, request, reply));
     };
   });
