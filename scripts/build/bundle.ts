@@ -48,7 +48,9 @@ export async function bundleProgram(rules: Rules, target: Target): Promise<Progr
   mkdirSync(outdir, { recursive: true });
   for (const { path, contents } of chunks.outputFiles) writeFileSync(path, contents);
 
-  const inPlace = { ...options, entryPoints: [`${outdir}/*.js`], allowOverwrite: true };
+  // V8 keeps the source in memory, so comments and indentation go. Names stay, for stack traces.
+  const compact = { minifyWhitespace: true, lineLimit: 120 };
+  const inPlace = { ...options, ...compact, entryPoints: [`${outdir}/*.js`], allowOverwrite: true };
   const canBeCommonJs = !plan.needsEsm && plan.workers.size === 0;
   const isCommonJs = canBeCommonJs && (await convertToCommonJs(inPlace));
   if (!isCommonJs) await defineRequire(inPlace);

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // Starts a CommonJS build, and keeps V8's compiled code in .cache/ for the next run.
 // Node's own compile cache is taken before a file runs, when V8 has compiled almost none of its functions. This one is
-// taken at exit, and saves about three times as much. `node lib/main.js` is the same program without it.
+// taken at exit, and so saves much more. `node lib/main.js` is the same program without it.
 const fs = require("node:fs");
 const { join } = require("node:path");
 const { Script } = require("node:vm");
