@@ -5,6 +5,7 @@ export default defineConfig({
     include: ["{cmd,docs,internal,scripts,test}/**/*.test.ts"],
     globalSetup: "test/build-once.ts",
     execArgv: ["--expose-gc"],
+    maxWorkers: "100%",
     testTimeout: 60_000,
     hookTimeout: 60_000,
     coverage: {

@@ -12,7 +12,7 @@ test("field injection fills a class that has a method, and misses no field", () 
   provider.override("getClock", () => EPOCH);
   expect(provider.getHeader().text()).toBe("Printed 1970-01-01T00:00:00.000Z");
   // @ts-expect-error The clock is missing.
-  void ({} satisfies Fields<Header>);
+  const _incomplete: Fields<Header> = {};
 });
 
 test("a map is indexed by any name, and extended from outside", async () => {
