@@ -30,6 +30,10 @@ image: ## Build the image, and save it as a tar file
 $(SCRIPTS): $(INSTALLED)
 	@npm run -s $@
 
+# These count only on make's command line, not from the environment.
+COMMAND :=
+PACKAGE :=
+
 clean: ## Remove build/
 	@npm run -s clean
 

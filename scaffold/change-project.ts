@@ -34,6 +34,7 @@ export async function addPackages(context: Context, names: readonly string[], in
   const isNewcomer = isCoreOnly && !existsSync(join(context.folder, RECORD)) && !hasFirstLayout(context.folder);
   const record = isNewcomer ? emptyRecord(context, into) : requireRecord(context.folder);
 
+  if (into !== undefined && !isNewcomer) throw nothingChanged("--into applies only the first time. Leave it out.");
   if (record.coreFolder !== undefined) {
     if (!isCoreOnly)
       throw nothingChanged("The starter did not make this application, so it can take only ioc and config.");
@@ -129,10 +130,12 @@ function emptyRecord({ folder, template }: Context, into: string | undefined): P
   const usual = existsSync(join(folder, "src")) ? "src" : "internal";
   const coreFolder = posix.join(into ?? usual, ".").replace(/\/$/, "");
   if (/^(\/|\.\.?(\/|$))/.test(coreFolder)) throw nothingChanged("--into must name a folder inside the application.");
+  const taken = CORE_PACKAGES.map((name) => `${coreFolder}/${name}`).filter((path) => existsSync(join(folder, path)));
+  if (taken.length > 0) throw nothingChanged("These folders exist already. Choose another place with --into:", taken);
   return recordOf(template, "", [], coreFolder);
 }
 
-function filesOf(name: string, { files }: ProjectRecord): string {
+function filesOf(name: string, { files, coreFolder = "internal" }: ProjectRecord): string {
   const candidates = [`internal/wiring/${name}.ts`, `cmd/app/${name}.ts`];
-  return candidates.find((path) => files.has(path)) ?? `internal/${name}/`;
+  return candidates.find((path) => files.has(path)) ?? `${coreFolder}/${name}/`;
 }

@@ -20,7 +20,7 @@ export function choosePackages(wanted: readonly string[], unwanted: readonly str
     const obstacle = obstacleTo(name);
     if (obstacle === undefined) continue;
     const cause = obstacle === name ? "it is also left out" : `it needs ${obstacle}, which is left out`;
-    throw new AppError("invalid", `The project cannot have ${name}: ${cause}. Drop one of the two wishes.`);
+    throw new AppError("invalid", `The project cannot have ${name}: ${cause}. Take it off one of the two lists.`);
   }
 
   const offered = wanted.includes("all") ? PACKAGE_NAMES.filter((name) => name !== "tests") : DEFAULT_PACKAGES;

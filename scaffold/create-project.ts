@@ -3,15 +3,14 @@ import { rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { AppError, quote } from "../internal/app/errors.ts";
 import { removeFile, writeFile } from "../scripts/undoable-writes.ts";
+import { readAsCloned } from "./as-cloned.ts";
 import { importsOf } from "./imports.ts";
 import { mergeManifest } from "./merge-manifest.ts";
-import { PROVIDER, providerWithoutExample } from "./own-files.ts";
-import { EXAMPLE } from "./packages.ts";
 import { pack } from "./packed.ts";
 import { type ProjectRecord, RECORD } from "./record.ts";
 import { type Manifest, manifestText } from "./shape-manifest.ts";
 import { shapeProject } from "./shape-project.ts";
-import { type Files, readAsCloned, readCheckout, STARTER_ONLY, type Template } from "./template.ts";
+import { type Files, readCheckout, STARTER_ONLY, type Template } from "./template.ts";
 import { Tools } from "./tools.ts";
 import { recordOf } from "./transition.ts";
 import { requireCommitted } from "./work-tree.ts";
@@ -56,15 +55,12 @@ export function createProject(folder: string, template: Template, wish: Wish): P
 /** Turns the clone in `folder` into the project. What was committed in it since cloning stays, as the owner's. */
 export function convertClone(folder: string, wish: Wish): Promise<void> {
   const current = readCheckout(folder);
-  const cloned = readAsCloned(folder) ?? current;
+  const cloned = readAsCloned(folder, current);
   const record = recordOf(cloned, wish.name, wish.packages);
 
   const files = shapeProject(current.files, wish.name, wish.packages);
   for (const [path, text] of current.files) {
     if (!cloned.files.has(path)) files.set(path, text);
-  }
-  if (!wish.packages.includes(EXAMPLE)) {
-    files.set(PROVIDER, providerWithoutExample(cloned.files.get(PROVIDER)!, current.files.get(PROVIDER)!));
   }
   const imported = new Set([...files].flatMap(([path, text]) => importsOf(path, text)));
   const sides = [manifestIn(current.files), manifestIn(cloned.files), manifestIn(record.files)] as const;

@@ -28,7 +28,8 @@ test("a default project bears ordinary growth", async () => {
   await expectRefusal("make add NAME=log", "The name log is taken, in internal/wiring/app.ts");
   await expectRefusal("make add NAME=metrics", "make add PACKAGE=metrics");
   await expectRefusal("make add COMMAND=migrate", "The name migrate is taken");
-  await expectRefusal("make add NAME=Invoice", "lower-case letters");
+  await expectRefusal("PACKAGE=cache make add NAME=Invoice", "lower-case letters");
+  expect(await shell(project, "make add NAME=order DRY_RUN=1; git status --porcelain")).not.toContain("??");
 
   // A config getter moves to another file, and a setting becomes required.
   const getter = /^ +readonly getLineItemConfig.*\n/m.exec(read(PROVIDER))![0];

@@ -25,13 +25,13 @@ test("the tutorial works as written, from a clone", async () => {
 });
 
 test("what was committed in the clone before make init stays the owner's", async () => {
-  const starter = await starterClone();
+  const [starter, own] = [await starterClone(), tempFolder()];
   const clone = await cloneOf(starter);
   const read = (path: string) => readFileSync(join(clone, path), "utf8");
-  const getter = "  readonly getAnswer = this.singleton(() => {\n    return 42;\n  });\n";
+  const getter = "  readonly getAnswer = this.singleton(() => {\n    return ANSWER;\n  });\n";
   writeFileSync(
     join(clone, "internal/ioc/provider.ts"),
-    read("internal/ioc/provider.ts").replace(/}\n$/, `\n${getter}}\n`),
+    read("internal/ioc/provider.ts").replace(/}\n$/, `\n${getter}}\n`).replace("/**", "const ANSWER = 42;\n\n/**"),
   );
   await shell(
     clone,
@@ -44,7 +44,8 @@ test("what was committed in the clone before make init stays the owner's", async
   const refused = await tryShell(clone, "make init NAME=billing");
   expect(refused).toEqual({ code: 2, output: expect.stringMatching(/Commit or stash[^]*clock.ts/) });
 
-  await shell(clone, `${COMMIT}; make init NAME=billing WITH=postgres WITHOUT=web`);
+  await shell(clone, `${COMMIT}; git init -q --bare ${own}; git remote set-url origin ${own}; git push -q origin HEAD`);
+  await shell(clone, `make init NAME=billing WITH=postgres WITHOUT=web`);
   expect(await shell(clone, "git status --porcelain docs/logo.png scripts/deploy test/mine.test.ts")).toBe("");
   expect(read("internal/ioc/provider.ts")).toContain(`extends Packages {\n${getter}}`);
   const manifest = JSON.parse(read("package.json"));

@@ -50,7 +50,7 @@ test("the owner's own files are left alone once edited", () => {
 });
 
 test("a new file of the starter's never lands on one of the owner's", () => {
-  expect(() => merged({ "a.ts": "mine\n" }, {}, { "a.ts": BODY })).toThrow(/Rename yours first:\n {2}a.ts/);
+  expect(() => merged({ "a.ts": "mine\n" }, {}, { "a.ts": BODY })).toThrow(/Move yours away first:\n {2}a.ts/);
 });
 
 test("package.json merges by key", () => {

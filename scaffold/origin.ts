@@ -30,9 +30,29 @@ export function describeOrigin({ version, commit, date }: Origin): string {
   return details.length === 0 ? version : `${version} (${details.join(" of ")})`;
 }
 
+export interface Cloning {
+  readonly commit: string;
+  readonly url: string;
+  /** False once `origin` has been removed, or pointed at the owner's own repository. */
+  readonly isStillOrigin: boolean;
+}
+
+/** What git's reflog remembers of how a repository was cloned. */
+export function clonedFrom(root: string): Cloning | undefined {
+  const reflog = git(root, "reflog", "--no-show-signature", "--format=%H %gs", "HEAD", "--") ?? "";
+  const [, commit, url] = /^(\w+) clone: from (.+)$/m.exec(reflog) ?? [];
+  if (commit === undefined || url === undefined) return undefined;
+  // The reflog leaves out the scheme's user.
+  const place = url.replace(/^\w+:\/\//, "");
+  const origin = git(root, "remote", "get-url", "origin")?.trim() ?? "";
+  return { commit, url, isStillOrigin: origin.endsWith(place) };
+}
+
 /** Without a user name or token, since this is written into package.json. An SSH address needs its user. */
 function sourceOf(root: string): string | undefined {
-  const url = git(root, "remote", "get-url", "upstream") ?? git(root, "remote", "get-url", "origin");
+  const cloning = clonedFrom(root);
+  const cloned = cloning?.isStillOrigin === false ? cloning.url : git(root, "remote", "get-url", "origin");
+  const url = git(root, "remote", "get-url", "upstream") ?? cloned;
   return url
     ?.trim()
     .replace(/^(https?:\/\/)[^/]*@/i, "$1")

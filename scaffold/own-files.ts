@@ -3,41 +3,35 @@ export const PROVIDER = "internal/ioc/provider.ts";
 /** The starter writes these once. From the owner's first edit on, it leaves them alone. */
 export const OWN_FILES: readonly string[] = [PROVIDER, "cmd/app/commands.ts", "test/settings.ts", "README.md"];
 
-const NEW_PROVIDER = `import { Packages } from "../wiring/index.ts";
-
-/**
- * How this service's own parts are built. The getters of the packages, such as \`getLogger\`, are in internal/wiring.
- * Nothing is built before it is asked for. \`make add NAME=invoice\` writes a first few getters, of these kinds:
+/** Takes the place of the example, as the pattern to follow. */
+const SAMPLE_GETTERS = ` *
+ * \`make add NAME=invoice\` writes a first few getters. These are the kinds:
  *
  *     readonly getMailConfig = this.config(MailConfig, mailSchema); // settings
  *     readonly getMailer = this.singleton(() => new Mailer(this.getMailConfig())); // one for the process
  *     readonly getInboxFor = this.named((user) => new Inbox(user)); // one for each name
  *     readonly getOutbox = this.scoped(() => new Outbox(this.getMailer())); // one for each scope
  *     readonly getADraft = this.ephemeral(() => new Draft(this.getClock())); // one for each call
- */
-export class ServiceProvider extends Packages {
-}
 `;
 
-const IMPORT_STATEMENT = /^import [^;]*;\n/gm;
-const CLASS_BODY = /^export class ServiceProvider .*\{\n([^]*?)^\}\n/m;
+const EXAMPLE_IMPORT = /^import [^;]* from "\.\.\/garage\/.*;\n/gm;
+const EXAMPLE_WORDS = /garage|BRANDS_CACHE/i;
+const COMMENT_END = /^(?= \*\/\nexport class ServiceProvider )/m;
+const CLASS_BODY = /(?<=^export class ServiceProvider .*\{\n)[^]*?(?=^\}$)/m;
 /** A class member ends with a line at the class's own indentation that closes a statement or a block. */
 const MEMBER = /[^]*?^ {2}(?:[^\s/*].*;|\})\n/gm;
 
-/** A provider without the example. It keeps the imports and members that `edited` has and `original` lacks. */
-export function providerWithoutExample(original: string, edited: string): string {
-  const isOwn = (part: string): boolean => !original.includes(part.trim());
-  const imports = edited.match(IMPORT_STATEMENT)?.filter(isOwn) ?? [];
-  const [classText = "", body = ""] = CLASS_BODY.exec(edited) ?? [];
-  const members = body.match(MEMBER)?.filter(isOwn) ?? [];
-  const afterClass = edited.slice(edited.indexOf(classText) + classText.length);
-  return imports.join("") + NEW_PROVIDER.replace(/\}\n$/, () => `${members.join("")}}\n`) + afterClass;
+/** The provider without the example's imports and members. Whatever else it holds is the owner's, and stays. */
+export function providerWithoutExample(provider: string): string {
+  const dropExample = (body: string): string =>
+    body.replace(MEMBER, (member) => (EXAMPLE_WORDS.test(member) ? "" : member));
+  return provider.replace(EXAMPLE_IMPORT, "").replace(CLASS_BODY, dropExample).replace(COMMENT_END, SAMPLE_GETTERS);
 }
 
 export function readme(title: string): string {
   return `# ${title}
 
-It needs Node 20.20, 22, 24 or 26, and make.
+It needs Node 20.20, 22.16, 24 or 26, and make.
 
 \`\`\`sh
 make run    # install, build and run

@@ -57,7 +57,10 @@ test("a command that cannot finish changes nothing", async () => {
   await expectUnchanged("handwired add garage", 1, "provider.ts, which is yours");
   await expectUnchanged("handwired remove cache", 1, 'does not have the package "cache"');
 
-  writeFileSync(join(project, "cmd/app/mine.ts"), "export const use = (p: { getEvents(): 1 }) => p.getEvents();\n");
+  writeFileSync(
+    join(project, "cmd/app/mine.ts"),
+    "export const use = (provider: { getEvents(): 1 }) => provider.getEvents();\n",
+  );
   appendFileSync(join(project, "docs/events.md"), "\nMy notes.\n");
   await expectUnchanged(`${COMMIT}; handwired remove events`, 1, "cmd/app/mine.ts uses getEvents");
   expect(await shell(project, `rm cmd/app/mine.ts; ${COMMIT}; handwired remove events`)).toContain(

@@ -108,6 +108,7 @@ export function withNeeds(names: Iterable<string>): Set<string> {
   const all = new Set(names);
   for (const name of all) {
     for (const needed of PACKAGES[name]?.needs ?? []) all.add(needed);
+    if (name === "ioc") all.add("config");
   }
   return all;
 }

@@ -78,7 +78,7 @@ export function planFiles({ project, before, after }: Trees): Change[] {
   }
 
   if (occupied.length > 0) {
-    throw nothingChanged("The starter has files where these of yours are. Rename yours first:", occupied);
+    throw nothingChanged("The starter has files where these of yours are. Move yours away first:", occupied);
   }
   return changes;
 }

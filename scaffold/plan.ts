@@ -36,7 +36,7 @@ export async function plan(folder: string, transition: Transition, origin: Origi
     const lines = unresolved.map((path) => `conflict: ${path}`);
     throw nothingChanged("Resolve the conflicts of the last merge first:", lines);
   }
-  if (paths.length > 0) requireCommitted(folder, isWhole ? ["."] : paths);
+  const isInGit = paths.length > 0 && requireCommitted(folder, isWhole ? ["."] : paths);
 
   const before = new Map(transition.before);
   const after = new Map(transition.after);
@@ -47,6 +47,10 @@ export async function plan(folder: string, transition: Transition, origin: Origi
   const manifests = { own: takeManifest(project), before: takeManifest(before), after: takeManifest(after) };
 
   const changes = planFiles({ project, before, after });
+  const conflicts = changes.filter(({ outcome }) => outcome === "conflict").map(({ path }) => path);
+  if (conflicts.length > 0 && !isInGit) {
+    throw nothingChanged("These files would conflict. Commit the project to git first, to have a way back:", conflicts);
+  }
   const remaining = withChanges(project, changes);
   const imported = new Set([...remaining].flatMap(([path, text]) => importsOf(path, text)));
   const { manifest, notes } = mergeManifest(manifests.own, manifests.before, manifests.after, imported);

@@ -1,3 +1,4 @@
+import { withNeeds } from "./packages.ts";
 import type { Files } from "./template.ts";
 
 /** The config loader and the provider's core, with their tests. They hold nothing of any one project. */
@@ -7,12 +8,12 @@ export function coreOf(template: Files): Files {
 
 /** The source of the core's `packages`, for another application to keep in `folder`. */
 export function shapeCore(template: Files, packages: readonly string[], folder: string): Files {
-  const withConfig = packages.includes("ioc") ? ["config", "ioc"] : packages;
+  const present = withNeeds(packages);
   const files: Files = new Map();
   for (const [path, text] of coreOf(template)) {
     const [, name = ""] = path.split("/");
     const isTest = /\.(test|testing|typecheck)\.ts$/.test(path);
-    if (withConfig.includes(name) && !isTest)
+    if (present.has(name) && !isTest)
       files.set(
         path.replace("internal", () => folder),
         text,

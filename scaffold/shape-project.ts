@@ -16,6 +16,9 @@ const ESSENTIAL = /^(cmd|internal\/wiring|scripts)\/.*(?<!\.test|\.testing)\.ts$
 /** The tests of the project's own service, and the helpers beside them. */
 const SERVICE_TESTS = /^(test\/|internal\/ioc\/provider\.test\.ts$)/;
 
+/** Files that several packages share, and that none of them owns. */
+const ONLY_IF_IMPORTED = /^(internal\/connections\/|test\/free-port\.ts$)/;
+
 /** These speak of the starter by its name. Everywhere else, that name stands for the project's. */
 const ABOUT_THE_STARTER = ["LICENSE", "docs/tutorial.md", "docs/updating.md", "scripts/starter.ts"];
 
@@ -29,14 +32,11 @@ export function shapeProject(template: Files, name: string, packages: readonly s
   for (const [path, text] of template) {
     if (belongs(path, present)) files.set(path, cutMarks(path, text, present));
   }
-  if (!present.has(EXAMPLE)) {
-    const original = template.get(PROVIDER)!;
-    files.set(PROVIDER, providerWithoutExample(original, original));
-  }
+  if (!present.has(EXAMPLE)) files.set(PROVIDER, providerWithoutExample(files.get(PROVIDER)!));
   const isGone = (target: string): boolean => template.has(target) && !files.has(target);
   dropDependents(files, isGone);
   for (const path of LISTS) files.set(path, withoutGoneEntries(path, files.get(path)!, isGone));
-  dropUnusedHelpers(files, template);
+  dropUnusedShared(files);
 
   const manifest = shapeManifest(JSON.parse(template.get("package.json")!) as Manifest, name, files);
   files.set("package.json", manifestText(manifest));
@@ -88,13 +88,13 @@ function withoutGoneEntries(path: string, text: string, isGone: (target: string)
   return lines.filter(isKept).join("\n");
 }
 
-/** Drops the helpers in test/ that only the packages' suites use. */
-function dropUnusedHelpers(files: Files, template: Files): void {
-  const importedIn = (all: Files): Set<string> => new Set([...all].flatMap(([path, text]) => importsOf(path, text)));
-  const stillImported = importedIn(files);
-  for (const path of importedIn(template)) {
-    const isOffered = ["test/service.ts", "test/built-app.ts"].includes(path);
-    if (path.startsWith("test/") && !isOffered && !stillImported.has(path)) files.delete(path);
+function dropUnusedShared(files: Files): void {
+  const needed = new Set([...files.keys()].filter((path) => !ONLY_IF_IMPORTED.test(path)));
+  for (const path of needed) {
+    for (const target of importsOf(path, files.get(path) ?? "")) needed.add(target);
+  }
+  for (const path of files.keys()) {
+    if (!needed.has(path)) files.delete(path);
   }
 }
 

@@ -11,12 +11,18 @@ import { readCheckout } from "./template.ts";
 
 const template = readCheckout(".").files;
 
+function allBut(name: string) {
+  const wanted = name === "tests" ? ["all"] : ["all", "tests"];
+  return choosePackages(wanted, [name]).packages;
+}
+
 /** Every package with only what it needs, and everything but each package: both sides of every `#if`. */
 const SHAPES = new Map<string, readonly string[]>([
   ["nothing", []],
   ["the default set", DEFAULT_PACKAGES],
+  ["the default set and its suites", [...DEFAULT_PACKAGES, "tests"]],
   ...PACKAGE_NAMES.map((name) => [`only ${name}`, [name]] as const),
-  ...PACKAGE_NAMES.map((name) => [`all but ${name}`, choosePackages(["all"], [name]).packages] as const),
+  ...PACKAGE_NAMES.map((name) => [`all but ${name}`, allBut(name)] as const),
 ]);
 
 describe.each([...SHAPES])("a project with %s", (_, packages) => {
@@ -24,8 +30,8 @@ describe.each([...SHAPES])("a project with %s", (_, packages) => {
     expect(leftoversIn(shapeProject(template, "billing", packages), packages)).toEqual([]);
   });
 
-  test("compiles, with its suites, and holds no unused import", async () => {
-    const project = tempFolder(Object.fromEntries(shapeProject(template, "billing", [...packages, "tests"])));
+  test("compiles, and holds no unused import", async () => {
+    const project = tempFolder(Object.fromEntries(shapeProject(template, "billing", packages)));
     symlinkSync(resolve("node_modules"), join(project, "node_modules"));
     const script =
       "PATH=$PWD/node_modules/.bin:$PATH; tsc --pretty false; oxlint --format unix cmd internal scripts test";

@@ -33,12 +33,12 @@ export async function shell(...args: Parameters<typeof tryShell>) {
   return output;
 }
 
-/** A repository with one commit: this work tree as it stands, without what git ignores. */
+/** A repository whose last commit is this work tree as it stands, without what git ignores. */
 export async function starterClone() {
   const clone = tempFolder();
   const paths = (await shell(resolve(), "git ls-files --cached --others --exclude-standard")).trim().split("\n");
   for (const path of paths) if (existsSync(path)) cpSync(path, join(clone, path));
-  await shell(clone, "git init -q && git add -A && git commit -qm Start");
+  await shell(clone, "git init -q && git commit -q --allow-empty -m Root && git add -A && git commit -qm Start");
   return clone;
 }
 

@@ -1,4 +1,5 @@
 import { importsOf, isCode } from "./imports.ts";
+import { PROVIDER } from "./own-files.ts";
 import type { Files } from "./template.ts";
 
 /** A line for each of the `remaining` files that uses a file or a getter which the `project` is about to lose. */
@@ -11,11 +12,18 @@ export function usesOfRemoved(project: Files, remaining: Files): string[] {
   for (const [path, text] of remaining) {
     if (!isCode(path)) continue;
     const files = importsOf(path, text).flatMap(sourcePathsOf).filter(isLost);
-    const getters = lostGetters.filter((name) => new RegExp(`([."']|override readonly )${name}\\b`).test(text));
+    const getters = lostGetters.filter((name) => callOf(name, path).test(text));
     const used = new Set([...files, ...getters]);
     if (used.size > 0) uses.push(`${path} uses ${[...used].join(", ")}`);
   }
   return uses;
+}
+
+/** Only what is surely the provider's getter, outside a comment. The type check finds the rest. */
+function callOf(getter: string, path: string): RegExp {
+  const isWiring = path === PROVIDER || path.startsWith("internal/wiring/");
+  const before = isWiring ? String.raw`this\.|override readonly ` : String.raw`provider\.|(override|decorate)\("`;
+  return new RegExp(String.raw`^(?!\s*(//|/?\*)).*(${before})${getter}\b`, "m");
 }
 
 function gettersIn(files: Files): string[] {

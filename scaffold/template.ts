@@ -4,7 +4,6 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { type Origin, originAt } from "./origin.ts";
 import { pack, unpack } from "./packed.ts";
-import { git } from "./work-tree.ts";
 
 /** Text by path, with forward slashes and LF line ends. */
 export type Files = Map<string, string>;
@@ -23,9 +22,6 @@ const SHARED = `cmd docs internal scripts test .github .dockerignore .env.exampl
 export const STARTER_ONLY = `.ci bench scaffold soak docs/comparison.md docs/examples docs/existing-app.md
   docs/new-project.md
   docs/performance.md docs/performance.svg docs/screenshot.png docs/soak.md tsconfig.source.json`.split(/\s+/);
-
-/** Where a clone may have come from. In a fork, `upstream` is the starter. */
-const REMOTE_BRANCHES = ["upstream/HEAD", "upstream/main", "origin/HEAD", "@{upstream}"];
 
 const BUNDLED = "template.json.gz";
 
@@ -53,25 +49,7 @@ export function readCheckout(root: string): Template {
   return { origin: originAt(root, "HEAD"), files };
 }
 
-/** The starter as a clone received it, without the commits made since: those are the project's own edits. */
-export function readAsCloned(clone: string): Template | undefined {
-  const bases = REMOTE_BRANCHES.map((branch) => git(clone, "merge-base", "HEAD", branch)?.trim());
-  const commit = bases.find(Boolean);
-  if (commit === undefined) return undefined;
-
-  const { files } = readCheckout(clone);
-  const changes = git(clone, "diff", "--name-only", "--no-renames", "--relative", "-z", commit, "HEAD", "--")!;
-  for (const path of changes.split("\0").filter(isShared)) {
-    const text = git(clone, "cat-file", "blob", `${commit}:./${path}`);
-    if (text === undefined) files.delete(path);
-    else files.set(path, text);
-  }
-  // A commit from before the present layout cannot be shaped.
-  if (!files.has("internal/wiring/index.ts")) return undefined;
-  return { origin: originAt(clone, commit), files };
-}
-
-function isShared(path: string): boolean {
+export function isShared(path: string): boolean {
   const isUnder = (top: string): boolean => `${path}/`.startsWith(`${top}/`);
   return SHARED.some(isUnder) && !STARTER_ONLY.some(isUnder);
 }

@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { existsSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { isDryRun } from "./dry-run.ts";
 import { UsageError } from "./usage-error.ts";
 
 interface Origin {
@@ -27,7 +28,11 @@ export async function runStarter(command: string, packages = ""): Promise<number
     // Only `update` moves the project to a later version.
     fetchStarter(address, command === "update" ? undefined : starter.commit, copy);
     symlinkSync(resolve("node_modules"), join(copy, "node_modules"), "junction");
-    const args = [command, ...(process.env.DRY_RUN ? ["--dry-run"] : []), ...(packages ? ["--", packages] : [])];
+    const args = [
+      command,
+      ...(isDryRun() && command !== "list" ? ["--dry-run"] : []),
+      ...(packages ? ["--", packages] : []),
+    ];
     const main = join(copy, "scaffold/main.ts");
     const child = spawn(process.execPath, ["--import", "tsx", main, ...args], { stdio: "inherit" });
     stopping.signal.addEventListener("abort", () => child.kill());
@@ -47,7 +52,9 @@ function fetchStarter(address: string, preferred: string | undefined, folder: st
   const checkOut = (name: string): boolean =>
     !name.startsWith("-") && spawnSync("git", ["checkout", "--quiet", name, "--"], { cwd: folder }).status === 0;
   if (revision !== undefined && !checkOut(revision)) throw new UsageError(`The starter has no revision ${revision}.`);
-  if (revision === undefined && preferred !== undefined) checkOut(preferred);
+  if (revision === undefined && preferred !== undefined && !checkOut(preferred)) {
+    throw new UsageError("Nothing was changed: that repository lacks this project's commit. Run `make update` first.");
+  }
   if (!existsSync(join(folder, "scaffold/main.ts"))) {
     throw new UsageError("That repository does not hold the starter. Name it with STARTER=, or in package.json.");
   }

@@ -1,2 +1,5 @@
-/** A wish that cannot be met. Its message is for the person who asked, and is shown without a stack. */
-export class UsageError extends Error {}
+/** A request that cannot be met. It is shown without a stack. */
+export class UsageError extends Error {
+  /** For the person who asked. */
+  readonly sentence = this.message;
+}

@@ -30,7 +30,7 @@ test("graph shows the way to a skipped getter", async () => {
   expect(stderr.match(/^Skipped \w+/gm)).toEqual(["Skipped getWaiting", "Skipped getAbove"]);
 });
 
-// #if web
+// #if routes
 test("routes lists all that do not wait for a connection", async () => {
   const { stdout, stderr } = await runOffline("routes");
   expect(stdout).toMatch(/\/eager[^]*\/healthz/);

@@ -27,9 +27,11 @@ function serveChapters(settings = {}) {
   });
 }
 
+const { openingRoutes } = examples;
+
 // #region test
 test("only the public route answers without the key", async () => {
-  const { call } = await startService({ routes: () => examples.openingRoutes });
+  const { call } = await startService({ routes: () => openingRoutes });
   const headers = { "x-api-key": undefined };
   expect((await call("GET /library/hours", { headers })).body).toEqual({ opens: 9, closes: 17 });
   expect((await call("GET /library/loans", { headers })).status).toBe(401);

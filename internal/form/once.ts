@@ -1,4 +1,5 @@
 import { hash, randomUUID } from "node:crypto";
+import type {} from "@fastify/cookie"; // For `request.cookies`.
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { LRUCache } from "lru-cache";
 import { CSRF_FIELD } from "./csrf.ts";

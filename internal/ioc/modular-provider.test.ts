@@ -30,7 +30,7 @@ class Restaurant extends ModularProvider.with(withMenu).with(withKitchen) {
     this.getDishes,
     this.singleton(() => "fish"),
   );
-  readonly getFishPrice = this.addTo(this.getPrices, () => 12);
+  readonly getFishPrice = this.addTo(this.getPrices, (): number => 12);
 }
 
 test("a list has its entries in the order of declaration, and the last ones behind", async () => {
@@ -57,6 +57,13 @@ test("an entry that a subclass declares again keeps its place, once", async () =
     );
   }
   expect(await new Bistro({}).getDishes()).toEqual(["stew", "eel", "cake", "coffee"]);
+});
+
+test("a replacement that the list cannot follow is refused, not ignored", () => {
+  class Bistro extends Restaurant {
+    override readonly getFishPrice = () => 15;
+  }
+  expect(() => new Bistro({}).getPrices()).toThrow("replace it only with a singleton()");
 });
 
 test("each getter knows its package", () => {

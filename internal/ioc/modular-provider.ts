@@ -104,9 +104,10 @@ export class ModularProvider extends ConfiguredProvider {
 
   /** The getters in a list, without calling them. One that a subclass has redeclared keeps its place. */
   entriesOf(list: () => unknown): (() => unknown)[] {
+    this.#nameNewestEntry();
     const { ordinary, last } = this.#entriesIn(list);
     const fields = this as unknown as Record<string, () => unknown>;
-    const getters = [...ordinary, ...last].map(({ getter, field }) => (field === undefined ? getter : fields[field]!));
+    const getters = [...ordinary, ...last].map(({ field }) => fields[field!]!);
     return [...new Set(getters)];
   }
 
@@ -132,8 +133,12 @@ export class ModularProvider extends ConfiguredProvider {
   #nameNewestEntry(): void {
     const entry = this.#newestEntry;
     if (entry === undefined) return;
-    entry.field = Object.entries(this).find(([, value]) => value === entry.getter)?.[0];
     this.#newestEntry = undefined;
+    entry.field = Object.entries(this).find(([, value]) => value === entry.getter)?.[0];
+    if (entry.field !== undefined) return;
+    throw new WiringError(
+      "An entry of a list is in no field. Assign what addTo() returns to one, and replace it only with a singleton().",
+    );
   }
 
   #entriesIn(list: () => unknown): Entries {

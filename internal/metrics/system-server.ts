@@ -1,4 +1,3 @@
-import { createServer } from "node:http";
 import type { Health } from "../runner/health.ts";
 import { Listener } from "../runner/listener.ts";
 import type { SystemConfig } from "./config.ts";
@@ -24,6 +23,8 @@ export function createSystemServer({ host, port = 0 }: SystemConfig, { registry 
     }
     return json(404, { error: "There is nothing at this address." });
   };
+  // An import of node:http would load all of its exports at the start, and with them the whole of `fetch`.
+  const { createServer } = process.getBuiltinModule("node:http");
   const server = createServer({ requestTimeout: 10_000 }, async (request, response) => {
     const failed = (error: Error): Answer => json(500, { error: error.message });
     const [status, type, body] = await answer(request.url?.split("?")[0]).catch(failed);

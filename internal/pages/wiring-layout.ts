@@ -47,7 +47,7 @@ const BOX_HEIGHT = 24;
 
 /** Puts each getter in its package's frame, to the left of what it needs, and leads the lines around the boxes. */
 export function layOut(nodes: readonly WiringNode[]): WiringLayout {
-  const graph = graphOf(nodes);
+  const graph = layoutGraph(nodes);
   layout(graph);
 
   const boxOf = (id: string): Box => {
@@ -67,7 +67,7 @@ export function layOut(nodes: readonly WiringNode[]): WiringLayout {
   return { width, height, getters, packages, lines };
 }
 
-function graphOf(nodes: readonly WiringNode[]): Graph {
+function layoutGraph(nodes: readonly WiringNode[]): Graph {
   const graph = new Graph({ compound: true });
   graph.setGraph({ rankdir: "LR", nodesep: 14, edgesep: 12, ranksep: 28, marginx: 8, marginy: 12 });
   for (const node of nodes) {

@@ -11,8 +11,8 @@ export function generateCommand(name: string): void {
   const names = namesFor(name, "COMMAND=reindex");
   const path = `cmd/app/${name}.ts`;
   const declaresIt = (file: string): boolean => readSource(`cmd/app/${file}`).includes(`.command("${name}"`);
-  const files = readdirSync("cmd/app").filter((file) => file.endsWith(".ts"));
-  if (name === "help" || existsSync(path) || files.some(declaresIt)) {
+  const sources = readdirSync("cmd/app").filter((file) => file.endsWith(".ts"));
+  if (name === "help" || existsSync(path) || sources.some(declaresIt)) {
     throw new UsageError(`The name ${name} is taken, by a subcommand or a file in cmd/app. Choose another.`);
   }
 
@@ -21,11 +21,9 @@ export function generateCommand(name: string): void {
     throw new UsageError(`Nothing was changed: ${LIST} has no array ownCommands. Restore it.`);
   const add = `add${names.__Pascal__}`;
   const withEntry = list.replace(LIST_START, `$&${add},`);
-  writeCode(
-    new Map([
-      [path, fillTemplate("command.ts", names)],
-      [LIST, withImport(withEntry, `import { ${add} } from "./${name}.ts";`)],
-    ]),
-  );
-  console.log(`Wrote ${path}, and listed it in ${LIST}. Try it with \`make build && build/app ${name}\`.`);
+  const files = new Map([
+    [path, fillTemplate("command.ts", names)],
+    [LIST, withImport(withEntry, `import { ${add} } from "./${name}.ts";`)],
+  ]);
+  writeCode(files, `Wrote ${path}, and listed it in ${LIST}. Try it with \`make build && build/app ${name}\`.`);
 }

@@ -27,8 +27,7 @@ export function generateSlice(name: string): void {
     files.set(`internal/${name}/${file}`, fillTemplate(template, names));
   }
   files.set(PROVIDER, wire(readSource(PROVIDER), names));
-  writeCode(files);
-  console.log(`Wrote internal/${name}/, and wired get${names.__Pascal__}Service in ${PROVIDER}.`);
+  writeCode(files, `Wrote internal/${name}/, and wired get${names.__Pascal__}Service in ${PROVIDER}.`);
 }
 
 function wire(provider: string, names: Names): string {

@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { withAllPackages } from "../../scaffold/marks.ts"; // #if starter
+import { isDryRun } from "../dry-run.ts";
 import { newTypeErrors, typeErrors } from "../type-errors.ts";
 import { UndoableWrites } from "../undoable-writes.ts";
 import { UsageError } from "../usage-error.ts";
@@ -32,9 +33,13 @@ export function withImport(code: string, statement: string): string {
 }
 
 /** Writes and formats the files, and regenerates the docs. If they do not compile, it takes everything back. */
-export function writeCode(files: ReadonlyMap<string, string>): void {
+export function writeCode(files: ReadonlyMap<string, string>, summary: string): void {
+  if (isDryRun()) {
+    console.log(["This would write:", ...files.keys()].join("\n  "));
+    return;
+  }
   // Ctrl-C then ends only the tool that is running, and that failure takes the files back.
-  process.on("SIGINT", () => {});
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => {});
   const errorsBefore = typeErrors(".");
   const writes = new UndoableWrites(".");
   try {
@@ -51,6 +56,7 @@ export function writeCode(files: ReadonlyMap<string, string>): void {
     writes.undo();
     throw error;
   }
+  console.log(summary);
 }
 
 function runScript(name: string, ...args: string[]): void {
