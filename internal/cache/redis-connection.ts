@@ -1,7 +1,7 @@
 import { once } from "node:events";
-import { isIP } from "node:net";
-import { Redis } from "ioredis";
+import type { Redis } from "ioredis";
 import { maskSecrets } from "../app/safe-error.ts";
+import { createRedisClient } from "../connections/redis-client.ts";
 import type { CacheLogger } from "./backend.ts";
 
 const PATIENCE_MS = 500;
@@ -13,23 +13,23 @@ const SAME_FAILOVER_MS = 10 * 60_000;
  * commands reject at once and the client keeps reconnecting. Close it with `disconnect()`.
  */
 export async function connectRedis(url: string, logger: CacheLogger): Promise<Redis> {
-  // Parsing lower-cases the scheme: ioredis would take "REDISS:" for a connection without TLS.
-  const { href, host, hostname, protocol } = new URL(url);
-  const redis = new Redis(href, {
-    protocol: 2, // Under protocol 3, a server's maintenance notice can stretch the timeouts.
+  const { host } = new URL(url);
+  let isAway = false;
+  const reportReplica = (sinceLastMs: number): void => {
+    if (sinceLastMs > SAME_FAILOVER_MS) logger.warn({ host }, "Redis is read-only; reconnecting to find the primary");
+    isAway = true; // The closing that follows is no news.
+  };
+  const options = {
     connectTimeout: 4 * PATIENCE_MS,
     commandTimeout: PATIENCE_MS,
     socketTimeout: PATIENCE_MS, // Drops a silent connection, so that only the first commands wait for it.
-    disconnectTimeout: 0,
     enableOfflineQueue: false,
     autoResendUnfulfilledCommands: false,
     maxRetriesPerRequest: 0,
-    retryStrategy: (attempt) => Math.min(attempt * 100, RECONNECT_EVERY_MS),
-    reconnectOnError: (error) => /\bREADONLY\b/.test(error.message) && leaveReplica(),
-    tls: protocol === "rediss:" ? { servername: serverNameOf(hostname) } : undefined,
-  });
+    retryStrategy: (attempt: number) => Math.min(attempt * 100, RECONNECT_EVERY_MS),
+  };
+  const redis = createRedisClient(url, options, reportReplica);
 
-  let isAway = false;
   const reportOutage = (reason: string): void => {
     if (!isAway) logger.warn({ host, reason }, "Redis is away; carrying on without it until it is back");
     isAway = true;
@@ -41,23 +41,6 @@ export async function connectRedis(url: string, logger: CacheLogger): Promise<Re
     isAway = false;
   });
 
-  // After a failover the connection leads to a replica, while the address leads to the new primary, or soon will.
-  let leftReplicaAt = -Infinity;
-  const leaveReplica = (): boolean => {
-    const sinceLastMs = performance.now() - leftReplicaAt;
-    if (sinceLastMs < RECONNECT_EVERY_MS) return false;
-    if (sinceLastMs > SAME_FAILOVER_MS) logger.warn({ host }, "Redis is read-only; reconnecting to find the primary");
-    leftReplicaAt = performance.now();
-    isAway = true; // The closing that follows is no news.
-    return true;
-  };
-
   await once(redis, "ready", { signal: AbortSignal.timeout(2 * PATIENCE_MS) }).catch(() => reportOutage("No answer"));
   return redis;
-}
-
-/** Hosted servers that share an address are told apart by this name (SNI). TLS allows no IP address there. */
-function serverNameOf(hostname: string): string | undefined {
-  const isAddress = hostname.startsWith("[") || isIP(hostname) !== 0;
-  return isAddress ? undefined : hostname.replace(/\.$/, "");
 }

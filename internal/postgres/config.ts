@@ -1,4 +1,5 @@
 import { field, type Schema } from "../config/index.ts";
+import { PostgresDefaults, postgresDefaultsSchema } from "../connections/postgres-defaults.ts";
 
 declare module "../data/engine.ts" {
   interface EngineNames {
@@ -6,13 +7,10 @@ declare module "../data/engine.ts" {
   }
 }
 
-export class PostgresConfig {
+export class PostgresConfig extends PostgresDefaults {
   poolSize!: number;
   connectTimeoutMs!: number;
   statementTimeoutMs!: number;
-  sslMode?: string;
-  sslRootCert?: string;
-  channelBinding?: string;
 }
 
 export const postgresSchema: Schema<PostgresConfig> = {
@@ -33,13 +31,5 @@ export const postgresSchema: Schema<PostgresConfig> = {
     max: "1d",
     description: "How long a PostgreSQL statement may run. Migrations are exempt.",
   }),
-  sslMode: field.string("PGSSLMODE", { optional: true, description: "The sslmode for a DSN that has none." }),
-  sslRootCert: field.string("PGSSLROOTCERT", {
-    optional: true,
-    description: "The sslrootcert for a DSN that has none.",
-  }),
-  channelBinding: field.string("PGCHANNELBINDING", {
-    optional: true,
-    description: "The channel_binding for a DSN that has none.",
-  }),
+  ...postgresDefaultsSchema,
 };

@@ -1,7 +1,7 @@
 import pg from "pg";
+import { ChannelBindingError } from "../connections/postgres-channel-binding.ts";
 import { type Outage, unavailable } from "../data/engine.ts";
 import { markViolation, type Violation } from "../data/violation.ts";
-import { ChannelBindingError } from "./channel-binding.ts";
 
 /** SQLSTATEs of a lost connection, exhausted resources, a cancelled statement, a shutdown and a read-only standby. */
 const OUTAGE_STATE = /^(08|53|57|25006)/;

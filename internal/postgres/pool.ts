@@ -1,41 +1,25 @@
-import { Socket } from "node:net";
-import pg from "pg";
-import { ChannelBoundClient } from "./channel-binding.ts";
+import type pg from "pg";
+import type { Target } from "../connections/postgres-dsn.ts";
+import { PostgresPool } from "../connections/postgres-pool.ts";
 import type { PostgresConfig } from "./config.ts";
-import type { Target } from "./dsn.ts";
 import { classify } from "./errors.ts";
 import { parserOf } from "./values.ts";
 
 /** How long closing waits for statements to end and for the server to hang up. */
 const CLOSE_GRACE_MS = 1000;
 const CANCEL_REQUEST_CODE = 80_877_102;
-const NOT_AUTHORIZED = "28000";
 
-/** `pg`'s pool, which adapts to what the server refuses, and closes promptly whatever the server does. */
+/** The database's connections. It cancels statements, and closes promptly whatever the server does. */
 export class Pool {
-  readonly #pool: pg.Pool;
-  readonly #sockets = new Set<Socket>();
+  readonly #pool: PostgresPool;
 
-  constructor(
-    private readonly target: Target,
-    config: PostgresConfig,
-  ) {
-    this.#pool = new pg.Pool({
-      connectionString: target.connectionString,
-      ssl: target.triesPlainFirst ? false : target.ssl,
-      enableChannelBinding: target.channelBinding !== "disable",
-      Client: target.channelBinding === "require" ? ChannelBoundClient : pg.Client,
-      stream: () => this.#newSocket(),
+  constructor(target: Target, config: PostgresConfig) {
+    this.#pool = new PostgresPool(target, {
       max: config.poolSize,
       connectionTimeoutMillis: config.connectTimeoutMs,
       statement_timeout: config.statementTimeoutMs,
-      keepAlive: true,
-      keepAliveInitialDelayMillis: 10_000,
       types: { getTypeParser: parserOf as typeof pg.types.getTypeParser },
     });
-    // Unheard, these events would end the process. The pool drops the connection, and any query on it fails by itself.
-    this.#pool.on("error", () => {});
-    this.#pool.on("connect", (client) => client.on("error", () => {}));
   }
 
   get size(): { total: number; idle: number; waiting: number } {
@@ -43,16 +27,10 @@ export class Pool {
   }
 
   async connect(): Promise<pg.PoolClient> {
-    const { options } = this.#pool;
-    for (;;) {
-      const { ssl, statement_timeout } = options;
-      try {
-        return await this.#pool.connect();
-      } catch (error) {
-        this.#adaptTo(error);
-        const isWorthRetrying = options.ssl !== ssl || options.statement_timeout !== statement_timeout;
-        if (!isWorthRetrying) throw classify(error);
-      }
+    try {
+      return await this.#pool.connect();
+    } catch (error) {
+      throw classify(error);
     }
   }
 
@@ -64,7 +42,7 @@ export class Pool {
     for (const [index, number] of [request.length, CANCEL_REQUEST_CODE, processID, secretKey].entries()) {
       request.writeInt32BE(number, index * 4);
     }
-    const socket = this.#newSocket();
+    const socket = this.#pool.newSocket();
     socket.on("error", () => {}); // The statement's own time-out follows.
     socket.setTimeout(CLOSE_GRACE_MS, () => socket.destroy());
     socket.connect(host.startsWith("/") ? { path: `${host}/.s.PGSQL.${port}` } : { host, port });
@@ -73,26 +51,11 @@ export class Pool {
 
   async close(): Promise<void> {
     this.#pool.end(() => {}); // Its own end never comes while a frozen server holds a statement.
-    const closed = [...this.#sockets].map((socket) => new Promise((resolve) => socket.once("close", resolve)));
+    const closed = [...this.#pool.sockets].map((socket) => new Promise((resolve) => socket.once("close", resolve)));
     const timer = setTimeout(() => {
-      for (const socket of this.#sockets) socket.destroy();
+      for (const socket of this.#pool.sockets) socket.destroy();
     }, CLOSE_GRACE_MS);
     await Promise.all(closed);
     clearTimeout(timer);
-  }
-
-  #adaptTo(error: unknown): void {
-    if (!(error instanceof pg.DatabaseError)) return;
-    const { options } = this.#pool;
-    // A pooler such as PgBouncer refuses the setting. Slow statements are then cancelled from here.
-    if (/unsupported startup parameter.*statement_timeout/i.test(error.message)) options.statement_timeout = false;
-    const wantsTls = error.code === NOT_AUTHORIZED || /SSL required/i.test(error.message);
-    if (wantsTls && this.target.triesPlainFirst) options.ssl = this.target.ssl;
-  }
-
-  #newSocket(): Socket {
-    const socket = new Socket();
-    this.#sockets.add(socket);
-    return socket.once("close", () => this.#sockets.delete(socket));
   }
 }

@@ -5,10 +5,10 @@ import {
   type PostgresDialectConfig,
   PostgresDriver,
 } from "kysely";
+import { readDsn } from "../connections/postgres-dsn.ts";
 import type { Engine } from "../data/engine.ts";
 import type { PostgresConfig } from "./config.ts";
 import { Connection, LIFT_TIMEOUT } from "./connection.ts";
-import { readDsn } from "./dsn.ts";
 import { Pool } from "./pool.ts";
 
 const MIGRATION_LOCK = [
@@ -23,7 +23,7 @@ const MIGRATION_LOCK = [
 const NO_POOL = {} as PostgresDialectConfig;
 
 export function openPostgres(dsn: string, config: PostgresConfig): Engine {
-  const target = readDsn(dsn, config);
+  const target = readDsn("DB_DSN", dsn, config);
   const pool = new Pool(target, config);
   const dialect = new PostgresDialect(NO_POOL);
   dialect.createDriver = (): PoolDriver => new PoolDriver(pool, config.statementTimeoutMs);

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type Job, Queue, UnrecoverableError, WaitingError, Worker } from "bullmq";
 import { AppError } from "../app/errors.ts";
 import { maskSecrets } from "../app/safe-error.ts";
+import type { PostgresDefaults } from "../connections/postgres-defaults.ts";
 import type { RunLogger } from "../runner/runs.ts";
 import { within } from "../runner/within.ts";
 import type { Broker, JobProcessor, QueuedJob } from "./job.ts";
@@ -20,6 +21,7 @@ type StoredData = Omit<QueuedJob, "id" | "name">;
 export interface BullMqBrokerParts {
   readonly url: string;
   readonly name: string;
+  readonly postgresDefaults?: PostgresDefaults;
   readonly concurrency: number;
   /** A getter, since the handlers may depend on the queue, and a process that only adds jobs needs none of them. */
   readonly getProcessor: () => Promise<JobProcessor>;
@@ -39,16 +41,14 @@ class Retry extends Error {
 /** Keeps jobs on a server. It connects on first use, and takes jobs only once started. */
 export class BullMqBroker implements Broker {
   readonly #server: QueueServer;
-  readonly #host: string;
   readonly #inHand = new Set<Promise<void>>();
   #queue: Queue<StoredData> | undefined;
   #worker: Worker<StoredData> | undefined;
   #warnedAt = -Infinity;
 
   constructor(private readonly parts: BullMqBrokerParts) {
-    const url = new URL(parts.url);
-    this.#server = url.protocol.startsWith("redis") ? redisServer(url) : postgresServer(url);
-    this.#host = url.host;
+    const { url, postgresDefaults = {} } = parts;
+    this.#server = /^rediss?:/i.test(url) ? redisServer(url) : postgresServer(url, postgresDefaults);
   }
 
   async add({ id, name, ...data }: QueuedJob, delayMs: number): Promise<void> {
@@ -64,7 +64,7 @@ export class BullMqBroker implements Broker {
       const queue = await within(PATIENCE_MS, this.#openQueue());
       await within(PATIENCE_MS, queue.add(name, data, options));
     } catch (error) {
-      const cause = new Error(`${this.#host}: ${reasonOf(error)}`);
+      const cause = new Error(`${this.#server.address}: ${reasonOf(error)}`);
       throw new AppError("unavailable", "The queue is unavailable. Try again shortly.", { cause });
     }
   }
@@ -141,7 +141,7 @@ export class BullMqBroker implements Broker {
         return await within(PATIENCE_MS, this.#server.connect(), signal);
       } catch (error) {
         if (performance.now() >= giveUpAt) {
-          const problem = `Cannot reach the queue at ${this.#host}: ${reasonOf(error)}.`;
+          const problem = `Cannot reach the queue at ${this.#server.address}: ${reasonOf(error)}.`;
           throw new AppError("unavailable", `${problem} Check QUEUE_URL.`);
         }
       }
@@ -153,7 +153,7 @@ export class BullMqBroker implements Broker {
   #warn(error: unknown): void {
     if (performance.now() - this.#warnedAt < QUIET_MS) return;
     this.#warnedAt = performance.now();
-    this.parts.logger.warn({ host: this.#host, reason: reasonOf(error) }, "The queue's server failed");
+    this.parts.logger.warn({ host: this.#server.address, reason: reasonOf(error) }, "The queue's server failed");
   }
 }
 

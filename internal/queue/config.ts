@@ -1,6 +1,7 @@
 import { field, type Schema } from "../config/index.ts";
+import { PostgresDefaults, postgresDefaultsSchema } from "../connections/postgres-defaults.ts";
 
-export class QueueConfig {
+export class QueueConfig extends PostgresDefaults {
   url?: string;
   name!: string;
   concurrency!: number;
@@ -23,6 +24,7 @@ export const queueSchema: Schema<QueueConfig> = {
     max: 1000,
     description: "The most jobs that one process runs at once.",
   }),
+  ...postgresDefaultsSchema,
 };
 
 function checkName(text: string): string {

@@ -1,6 +1,7 @@
-import { Socket } from "node:net";
 import { createPostgresBackend, runMigrations } from "bullmq";
-import pg from "pg";
+import type { PostgresDefaults } from "../connections/postgres-defaults.ts";
+import { readDsn } from "../connections/postgres-dsn.ts";
+import { PostgresPool } from "../connections/postgres-pool.ts";
 import { PATIENCE_MS, type QueueServer } from "./server.ts";
 
 /** BullMQ keeps its tables here, and expects every connection to look here. */
@@ -8,28 +9,14 @@ const SCHEMA = "bullmq";
 /** A worker keeps one of them for listening. */
 const POOL_SIZE = 5;
 
-export function postgresServer(url: URL): QueueServer {
-  const address = new URL(url);
-  address.searchParams.set("uselibpqcompat", "true"); // Gives sslmode the meanings that PostgreSQL documents.
-  address.searchParams.set("options", `${url.searchParams.get("options") ?? ""} -c search_path=${SCHEMA}`.trim());
-
-  const sockets = new Set<Socket>();
-  const pool = new pg.Pool({
-    connectionString: address.href,
+export function postgresServer(url: string, defaults: PostgresDefaults): QueueServer {
+  const target = readDsn("QUEUE_URL", url, defaults);
+  const pool = new PostgresPool(target, {
+    connectionString: withSearchPath(target.connectionString),
     max: POOL_SIZE,
     connectionTimeoutMillis: PATIENCE_MS,
     query_timeout: 6 * PATIENCE_MS, // Frees the connections to a server that has gone silent.
-    keepAlive: true,
-    keepAliveInitialDelayMillis: 10_000,
-    stream(): Socket {
-      const socket = new Socket();
-      sockets.add(socket);
-      return socket.once("close", () => sockets.delete(socket));
-    },
   });
-  // Unheard, these events would end the process. Any query on a lost connection fails by itself.
-  pool.on("error", () => {});
-  pool.on("connect", (client) => client.on("error", () => {}));
 
   const migrate = async (): Promise<void> => {
     const client = await pool.connect();
@@ -44,6 +31,7 @@ export function postgresServer(url: URL): QueueServer {
   const backend = createPostgresBackend as unknown as QueueServer["backend"];
   const connection = pool as unknown as QueueServer["producer"];
   return {
+    address: target.address,
     backend,
     producer: connection,
     consumer: connection,
@@ -57,7 +45,15 @@ export function postgresServer(url: URL): QueueServer {
     ping: () => pool.query("select 1"),
     disconnect(): void {
       pool.end().catch(() => {});
-      for (const socket of sockets) socket.destroy();
+      for (const socket of pool.sockets) socket.destroy();
     },
   };
+}
+
+/** Adds to the string's own `options`, since `pg` lets those replace the pool's. */
+function withSearchPath(connectionString: string): string {
+  const [server] = connectionString.split(/[?#]/, 1);
+  const query = new URLSearchParams(/\?[^#]*/.exec(connectionString)?.[0]);
+  query.set("options", `${query.get("options") ?? ""} -c search_path=${SCHEMA}`.trim());
+  return `${server}?${query.toString()}`;
 }

@@ -1,6 +1,46 @@
-import { usePostgres } from "../postgres/postgres-server.testing.ts";
-import { testServer } from "./queue.testing.ts";
+import { inspect } from "node:util";
+import { expect, test, vi } from "vitest";
+import { PASSWORD, usePostgres } from "../postgres/postgres-server.testing.ts";
+import { eventually, queueWith, testServer } from "./queue.testing.ts";
 
 const postgres = usePostgres();
 
 testServer({ ...postgres, emptyQueue: async () => ({ QUEUE_URL: await postgres.emptyDsn() }) });
+
+async function runsAJob(QUEUE_URL: string) {
+  const run = vi.fn();
+  const { queue, start } = await queueWith({ run }, { QUEUE_URL });
+  await queue.add("sample", 1);
+  const stop = await start();
+  await eventually(() => expect(run).toHaveBeenCalledOnce());
+  await stop();
+}
+
+async function ping(QUEUE_URL: string, settings = {}) {
+  const { provider } = await queueWith({ run() {} }, { QUEUE_URL, ...settings });
+  const broker = await provider.getQueueBroker();
+  await broker.ping().finally(() => broker.close());
+}
+
+test("jobs run through a Unix socket, with options of the URL's own", async () => {
+  const { port, pathname } = new URL(await postgres.emptyDsn());
+  const options = `host=${postgres.folder}&port=${port}&options=-c%20work_mem%3D8MB`;
+  await runsAJob(`postgres://app:${PASSWORD}@${pathname}?${options}`);
+});
+
+test("the options for TLS mean what they mean to libpq", async () => {
+  const url = await postgres.createDatabase("tls_only");
+  await runsAJob(`${url}?sslmode=allow`);
+  await ping(`${url}?sslmode=no-verify`);
+  await ping(`${url}?sslmode=require&channel_binding=require`);
+  await ping(url, { PGSSLMODE: "require" });
+  await expect(ping(`${url}?sslrootcert=system`)).rejects.toThrow("self-signed certificate");
+  const unbound = `${await postgres.emptyDsn()}?channel_binding=require`;
+  await expect(ping(unbound)).rejects.toThrow("channel_binding=require needs TLS");
+});
+
+test("a refusal names QUEUE_URL, and holds no password", async () => {
+  const error = await ping(`${await postgres.emptyDsn()}?sslmode=yes`).catch((error: unknown) => error);
+  expect(error).toMatchObject({ sentence: expect.stringContaining("Cannot use QUEUE_URL. sslmode must be one of") });
+  expect(inspect(error, { depth: null, showHidden: true })).not.toContain(PASSWORD);
+});

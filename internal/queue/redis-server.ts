@@ -1,17 +1,16 @@
 import { once } from "node:events";
 import { createRedisBackend } from "bullmq";
-import { Redis, type RedisOptions } from "ioredis";
+import type { Redis, RedisOptions } from "ioredis";
+import { createRedisClient } from "../connections/redis-client.ts";
 import { PATIENCE_MS, type QueueServer } from "./server.ts";
 
 const RECONNECT_MS = 250;
 
-export function redisServer(url: URL): QueueServer {
+export function redisServer(url: string): QueueServer {
   let isClosed = false;
   const open = (options: RedisOptions): Redis => {
-    const client = new Redis(url.href, {
+    const client = createRedisClient(url, {
       lazyConnect: true,
-      protocol: 2,
-      disconnectTimeout: 0,
       retryStrategy: () => (isClosed ? null : RECONNECT_MS), // BullMQ's copies of a client share it.
       ...options,
     });
@@ -28,6 +27,7 @@ export function redisServer(url: URL): QueueServer {
 
   let connecting: Promise<unknown> | undefined;
   return {
+    address: new URL(url).host,
     backend: createRedisBackend,
     producer,
     consumer,

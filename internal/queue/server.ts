@@ -5,6 +5,8 @@ export const PATIENCE_MS = 5000;
 
 /** One kind of server that BullMQ can keep jobs on. It connects on first use. */
 export interface QueueServer {
+  /** Without credentials. */
+  readonly address: string;
   readonly backend: typeof createRedisBackend;
   /** BullMQ's `connection` option for adding jobs, which fails quickly during an outage. */
   readonly producer: ConnectionOptions;

@@ -34,14 +34,14 @@ export function withQueue<Base extends Needs<Needed>>(base: Base) {
 
     readonly getQueueBroker = this.singleton(
       async (): Promise<Broker> => {
-        const { url, name, concurrency } = this.getQueueConfig();
+        const { url, name, concurrency, ...postgresDefaults } = this.getQueueConfig();
         const parts = { concurrency, getProcessor: this.getJobProcessor, logger: await this.getLogger() };
         if (url === undefined) {
           const { MemoryBroker } = await import("../queue/memory-broker.ts");
           return new MemoryBroker({ ...parts, background: this });
         }
         const { BullMqBroker } = await import("../queue/bullmq-broker.ts");
-        return new BullMqBroker({ ...parts, url, name });
+        return new BullMqBroker({ ...parts, url, name, postgresDefaults });
       },
       { close: (broker) => broker.close() },
     );

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import tls, { type ConnectionOptions, type SecureVersion } from "node:tls";
 import { AppError } from "../app/errors.ts";
-import type { PostgresConfig } from "./config.ts";
+import type { PostgresDefaults } from "./postgres-defaults.ts";
 
 const SSL_MODES = ["disable", "allow", "prefer", "require", "no-verify", "verify-ca", "verify-full"] as const;
 const CHANNEL_BINDINGS = ["disable", "prefer", "require"] as const;
@@ -34,18 +34,30 @@ export interface Target {
   readonly channelBinding: (typeof CHANNEL_BINDINGS)[number];
 }
 
-/** Reads a DSN as libpq does. No error quotes it or carries it along. */
-export function readDsn(dsn: string, config: PostgresConfig): Target {
+/** Why a DSN cannot be used, and the remedy. */
+class Refusal extends Error {}
+
+/** Reads a DSN as libpq does. An error names its `setting`, and never quotes the DSN or carries it along. */
+export function readDsn(setting: string, dsn: string, defaults: PostgresDefaults): Target {
+  try {
+    return targetOf(dsn, defaults);
+  } catch (error) {
+    if (error instanceof Refusal) throw new AppError("invalid", `Cannot use ${setting}. ${error.message}.`);
+    throw error;
+  }
+}
+
+function targetOf(dsn: string, defaults: PostgresDefaults): Target {
   const url = parseUrl(dsn);
   const options = url.searchParams;
   const host = options.get("host") ?? (url.hostname === NO_HOST ? "" : url.host.replace(/%2f/gi, "/"));
   refuseUnsupported(options, host);
 
-  const rootCert = options.get("sslrootcert") || config.sslRootCert;
-  const mode = sslModeOf(options, config, rootCert);
+  const rootCert = options.get("sslrootcert") || defaults.sslRootCert;
+  const mode = sslModeOf(options, defaults, rootCert);
   const isSocket = host.startsWith("/"); // libpq never uses TLS on one.
   const ssl = isSocket || mode === "disable" ? false : mode && tlsOptions(mode, rootCert, options);
-  const channelBinding = options.get("channel_binding") ?? config.channelBinding ?? "disable";
+  const channelBinding = options.get("channel_binding") ?? defaults.channelBinding ?? "disable";
 
   const database = options.get("dbname");
   if (database !== null) url.pathname = `/${encodeURI(database)}`;
@@ -64,19 +76,19 @@ function parseUrl(dsn: string): URL {
   // A DSN for a Unix socket may have no host, which a URL with a user must have.
   const withHost = dsn.replace(/^([^/]*\/\/(?:[^/?]*@)?)(?=(?::\d+)?(?:[/?]|$))/, `$1${NO_HOST}`);
   if (URL.canParse(withHost)) return new URL(withHost);
-  throw refusal("It is not a URL with one host. Write postgres://user:password@host:port/name");
+  throw new Refusal("It is not a URL with one host. Write postgres://user:password@host:port/name");
 }
 
 function refuseUnsupported(options: URLSearchParams, host: string): void {
   const name = UNSUPPORTED.find((each) => options.has(each));
-  if (name !== undefined) throw refusal(`The option ${name} is not supported. Remove it`);
-  if (options.get("gssencmode") === "require") throw refusal("gssencmode=require is not supported. Use sslmode");
-  if (host.includes(",")) throw refusal("Several hosts are not supported. Name one");
+  if (name !== undefined) throw new Refusal(`The option ${name} is not supported. Remove it`);
+  if (options.get("gssencmode") === "require") throw new Refusal("gssencmode=require is not supported. Use sslmode");
+  if (host.includes(",")) throw new Refusal("Several hosts are not supported. Name one");
 }
 
-function sslModeOf(options: URLSearchParams, config: PostgresConfig, rootCert?: string): SslMode | undefined {
+function sslModeOf(options: URLSearchParams, defaults: PostgresDefaults, rootCert?: string): SslMode | undefined {
   const ssl = options.get("ssl") || undefined;
-  const given = options.get("sslmode") || (ssl && (MODE_BY_SSL[ssl] ?? ssl)) || config.sslMode;
+  const given = options.get("sslmode") || (ssl && (MODE_BY_SSL[ssl] ?? ssl)) || defaults.sslMode;
   if (given === undefined) {
     const impliesTls = ["sslrootcert", "sslcert", "sslkey"].some((name) => options.get(name));
     const isDirect = options.get("sslnegotiation") === "direct";
@@ -84,10 +96,10 @@ function sslModeOf(options: URLSearchParams, config: PostgresConfig, rootCert?: 
   }
   const mode = oneOf("sslmode", given, SSL_MODES);
   if (rootCert === "system" && mode !== "verify-full") {
-    throw refusal(`sslmode=${mode} is too weak for sslrootcert=system. Use sslmode=verify-full`);
+    throw new Refusal(`sslmode=${mode} is too weak for sslrootcert=system. Use sslmode=verify-full`);
   }
   if (mode === "verify-ca" && rootCert === undefined) {
-    throw refusal("sslmode=verify-ca needs sslrootcert. Name your authority's file, or use sslmode=verify-full");
+    throw new Refusal("sslmode=verify-ca needs sslrootcert. Name your authority's file, or use sslmode=verify-full");
   }
   return mode;
 }
@@ -118,16 +130,14 @@ function readFile(option: string, path: string | null | undefined): string | und
   try {
     return readFileSync(path, "utf8");
   } catch (error) {
-    throw refusal(`The file in ${option} cannot be read (${(error as NodeJS.ErrnoException).code}). Check its path`);
+    throw new Refusal(
+      `The file in ${option} cannot be read (${(error as NodeJS.ErrnoException).code}). Check its path`,
+    );
   }
 }
 
 function oneOf<T extends string>(option: string, value: string, choices: readonly T[]): T {
   const choice = choices.find((each) => each === value);
-  if (choice === undefined) throw refusal(`${option} must be one of ${choices.join(", ")}`);
+  if (choice === undefined) throw new Refusal(`${option} must be one of ${choices.join(", ")}`);
   return choice;
-}
-
-function refusal(reason: string): AppError {
-  return new AppError("invalid", `Cannot use DB_DSN. ${reason}.`);
 }
