@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { sql } from "kysely";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { testProvider } from "../../test/service.ts";
 
 /** A database with one table of unique texts. */
@@ -75,6 +75,51 @@ export function transactionContract(emptyDsn: () => string | Promise<string>): v
       await database.transaction(() => sql`insert into notes values ('a')`.execute(outer));
     });
     expect(await all()).toEqual(["a"]);
+  });
+
+  test.each([
+    ["a transaction", false],
+    ["a savepoint", true],
+  ])("a straggler of %s that rolled back writes nothing", async (_, isInside) => {
+    const { database, add, all } = await open();
+    const work = async () => {
+      let straggler: Promise<unknown> | undefined;
+      const afterCommit = vi.fn();
+      const failing: Promise<void> = database.transaction(async () => {
+        straggler = sleep(1).then(async () => {
+          await failing.catch(() => {});
+          await database.afterCommit(afterCommit);
+          await expect(database.transaction(() => add("nested"))).rejects.toThrow("rolled back");
+          await add("late");
+        });
+        throw failure;
+      });
+      await expect(failing).rejects.toBe(failure);
+      await expect(straggler).rejects.toThrow("rolled back");
+      await add("kept");
+      return afterCommit;
+    };
+    expect(await (isInside ? database.transaction(work) : work())).not.toHaveBeenCalled();
+    expect(await all()).toEqual(["kept"]);
+  });
+
+  test("background work of a failed transaction goes on, as does a straggler of a committed one", async () => {
+    const { provider, database, add, all } = await open();
+    const late: Promise<unknown>[] = [];
+    const addAfter = async (ended: () => Promise<void>, text: string) => {
+      await sleep(1);
+      await ended().catch(() => {});
+      await add(text);
+    };
+    const failing: Promise<void> = database.transaction(async () => {
+      late.push(provider.runInBackground("late", () => addAfter(() => failing, "a")));
+      throw failure;
+    });
+    await expect(failing).rejects.toBe(failure);
+    const committing: Promise<void> = database.transaction(async () => void late.push(addAfter(() => committing, "b")));
+    await committing;
+    await Promise.all(late);
+    expect(await all()).toEqual(["a", "b"]);
   });
 
   test("an inner transaction that outlives a failed outer one writes nothing", async () => {

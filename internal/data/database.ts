@@ -5,6 +5,7 @@ import { unlessAborted } from "./abort.ts";
 import type { DatabaseConfig } from "./config.ts";
 import { DeadlockGuard } from "./deadlock-guard.ts";
 import { type Engine, isUnavailable } from "./engine.ts";
+import { Stragglers } from "./stragglers.ts";
 import { Level, SharedConnection, type Transaction } from "./transaction.ts";
 
 export type { Transaction };
@@ -29,6 +30,7 @@ export interface DatabaseOptions {
 
 export class Database {
   readonly #deadlockGuard: DeadlockGuard | undefined;
+  readonly #stragglers = new Stragglers();
 
   constructor(
     private readonly pool: Kysely<unknown>,
@@ -44,17 +46,17 @@ export class Database {
 
   /** Starts a query on a package's own `Tables`, inside the current scope's transaction if there is one. */
   query<Tables>(): Kysely<Tables> {
-    return (this.scopes.getTransaction.peek()?.connection ?? this.pool) as Kysely<Tables>;
+    return (this.#current()?.connection ?? this.pool) as Kysely<Tables>;
   }
 
   /** Commits when `work` succeeds and rolls back when it throws. Inside another transaction, it is a savepoint. */
   async transaction<T>(work: () => Promise<T>): Promise<T> {
-    const outer = this.scopes.getTransaction.peek();
+    const outer = this.#current();
     if (outer instanceof Level) return outer.nest((inner) => this.#runInScope(inner, work));
     if (outer !== undefined) return work(); // Whoever provided that transaction manages it.
 
     const { result, afterCommit } = await this.pool.transaction().execute(async (connection) => {
-      const current = (): Transaction | undefined => this.scopes.getTransaction.peek();
+      const current = (): Transaction | undefined => this.#current();
       const level = new SharedConnection(connection, this.engine.dialect, current).outermost;
       const run = (): Promise<T> => level.run(() => this.#runInScope(level, work));
       const result = await (this.#deadlockGuard?.watch(run) ?? run());
@@ -66,7 +68,7 @@ export class Database {
 
   /** Runs `callback` once the current transaction has committed, never if it rolls back, and now if there is none. */
   async afterCommit(callback: () => unknown): Promise<void> {
-    const transaction = this.scopes.getTransaction.peek();
+    const transaction = this.#current();
     if (transaction === undefined) await callback();
     else transaction.afterCommit.push(callback);
   }
@@ -79,10 +81,14 @@ export class Database {
     return this.pool.destroy();
   }
 
+  #current(): Transaction | undefined {
+    return this.#stragglers.outlived() ?? this.scopes.getTransaction.peek();
+  }
+
   #runInScope<T>(level: Level, work: () => Promise<T>): Promise<T> {
     return this.scopes.runInScope(() => {
       this.scopes.getTransaction.provide(level);
-      return work();
+      return this.#stragglers.watch(level, work);
     });
   }
 }

@@ -1,0 +1,30 @@
+import { currentContext } from "../ioc/context.ts";
+import type { Level } from "./transaction.ts";
+
+/**
+ * Keeps work that outlives a failed transaction tied to it, so that its queries fail. A closed scope forgets its
+ * transaction, and they would otherwise be committed by themselves, or with the transaction around it.
+ */
+export class Stragglers {
+  readonly #failedByScope = new WeakMap<object, Level>();
+
+  /** Call it inside the level's own scope. */
+  async watch<T>(level: Level, work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      const scope = currentContext()?.scope;
+      if (scope !== undefined) this.#failedByScope.set(scope, level);
+      throw error;
+    }
+  }
+
+  /** The failed transaction that the caller has outlived, if any. */
+  outlived(): Level | undefined {
+    for (let scope = currentContext()?.scope; scope !== undefined; scope = scope.outer) {
+      const level = scope.isClosed ? this.#failedByScope.get(scope) : undefined;
+      if (level !== undefined) return level;
+    }
+    return undefined;
+  }
+}
