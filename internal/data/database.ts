@@ -5,7 +5,7 @@ import { unlessAborted } from "./abort.ts";
 import type { DatabaseConfig } from "./config.ts";
 import { DeadlockGuard } from "./deadlock-guard.ts";
 import { type Engine, isUnavailable } from "./engine.ts";
-import { Stragglers } from "./stragglers.ts";
+import { type ScopeChain, Stragglers } from "./stragglers.ts";
 import { Level, SharedConnection, type Transaction } from "./transaction.ts";
 
 export type { Transaction };
@@ -26,18 +26,22 @@ export interface DatabaseOptions {
   readonly onQuery?: (event: LogEvent, engine: Engine) => void;
   /** Names the singleton whose factory is calling, so that a query which would deadlock can fail at once. */
   readonly pendingSingleton?: () => string | undefined;
+  /** The caller's scope, even a closed one, so that work which outlives a failed transaction can be refused. */
+  readonly currentScope?: () => ScopeChain | undefined;
 }
 
 export class Database {
   readonly #deadlockGuard: DeadlockGuard | undefined;
-  readonly #stragglers = new Stragglers();
+  readonly #stragglers: Stragglers;
 
   constructor(
     private readonly pool: Kysely<unknown>,
     readonly engine: Engine,
     private readonly scopes: TransactionProvider,
     pendingSingleton?: DatabaseOptions["pendingSingleton"],
+    currentScope: DatabaseOptions["currentScope"] = () => undefined,
   ) {
+    this.#stragglers = new Stragglers(currentScope);
     if (engine.guardWaits === undefined || pendingSingleton === undefined) return;
     const guard = new DeadlockGuard(pendingSingleton);
     engine.guardWaits(() => guard.refuseOwnWait());
@@ -98,7 +102,7 @@ export async function openDatabase(config: DatabaseConfig, options: DatabaseOpti
   const engine = await openEngine(config.dsn, options.engines);
   const { onQuery } = options;
   const pool = new Kysely({ dialect: engine.dialect, log: onQuery && ((event) => onQuery(event, engine)) });
-  const database = new Database(pool, engine, options.scopes, options.pendingSingleton);
+  const database = new Database(pool, engine, options.scopes, options.pendingSingleton, options.currentScope);
   try {
     await waitForAnswer(database, config.retryMs, options.signal);
     return database;
