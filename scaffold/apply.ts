@@ -25,7 +25,7 @@ export interface Work {
 /** Makes all of the plan's changes or none. Resolves to false if the generated files could not be made again. */
 export async function apply(work: Work): Promise<boolean> {
   const { folder, transition, plan, tools } = work;
-  const hasConflicts = plan.changes.some(({ outcome }) => outcome === "conflict");
+  const { hasConflicts } = plan;
   const checksTypes = work.mustCompile && transition.isWhole && !hasConflicts && plan.changes.length > 0;
   const errorsBefore = checksTypes ? typeErrors(folder) : [];
 

@@ -6,7 +6,7 @@ import { describeNeeds, inOrder, requireKnown, requireRemovable } from "./choose
 import { describeNewSettings } from "./new-settings.ts";
 import { describeOrigin } from "./origin.ts";
 import { CORE_PACKAGES, EXAMPLE, withNeeds } from "./packages.ts";
-import { plan } from "./plan.ts";
+import { type Plan, plan } from "./plan.ts";
 import { hasFirstLayout, type ProjectRecord, readRecord, RECORD } from "./record.ts";
 import { COMPILER_OPTIONS } from "./shape-core.ts";
 import type { Template } from "./template.ts";
@@ -27,6 +27,8 @@ export interface Report {
 }
 
 const NEW_LAYOUT = 'Follow "From the first layout" in the starter\'s docs/updating.md';
+const CONFLICT_ADVICE =
+  "Resolve the conflicts between their <<<<<<< and >>>>>>> lines and run `make docs`, or back out with `git stash -u`.";
 
 /** In an application that the starter did not make, this takes the core alone, and puts it `into` a folder. */
 export async function addPackages(context: Context, names: readonly string[], into?: string): Promise<Report> {
@@ -36,8 +38,7 @@ export async function addPackages(context: Context, names: readonly string[], in
 
   if (into !== undefined && !isNewcomer) throw nothingChanged("--into applies only the first time. Leave it out.");
   if (record.coreFolder !== undefined) {
-    if (!isCoreOnly)
-      throw nothingChanged("The starter did not make this application, so it can take only ioc and config.");
+    if (!isCoreOnly) throw nothingChanged("An application that the starter did not make takes only ioc and config.");
     const transition = transitionTo(record, context.template, inOrder([...record.packages, ...names]));
     const options = JSON.stringify(COMPILER_OPTIONS, null, 2);
     return change(context, "add", transition, [`They need these compilerOptions, or later ones: ${options}`]);
@@ -90,31 +91,32 @@ async function change(
   const tools = new Tools(folder, signal);
   const planned = await plan(folder, transition, template.origin, tools);
   if (command === "remove" && planned.brokenUses.length > 0) {
-    throw nothingChanged("These files need what would go. Change or delete them first:", [
-      ...planned.brokenUses,
-      ...notes,
-    ]);
+    const details = [...planned.brokenUses, ...notes];
+    throw nothingChanged("These files need what would go. Change or delete them first:", details);
   }
 
   const work = { folder, template, transition, plan: planned, tools, mustCompile: command !== "update" };
   const isComplete = dryRun || (await apply(work));
-  const hasConflicts = planned.changes.some(({ outcome }) => outcome === "conflict");
-
-  const lines = planned.changes.map(({ outcome, path, note }) => `${outcome}: ${path}${note ? ` (${note})` : ""}`);
-  if (lines.length === 0) lines.push("The project is up to date.");
-  else if (transition.from.commit !== template.origin.commit) {
-    lines.push(`The starter goes from ${describeOrigin(transition.from)} to ${describeOrigin(template.origin)}.`);
-  }
-  lines.push(...notes, ...planned.notes, ...planned.brokenUses.map((use) => `Mend this: ${use}, which is gone.`));
+  const lines = [...describeChanges(planned, transition, template), ...notes];
   lines.push(describeNewSettings(template.files.get(".env.example") ?? "", transition.before, transition.after));
   if (dryRun) lines.push("This was a dry run, so nothing was changed.");
-  else if (hasConflicts) lines.push(CONFLICT_ADVICE);
+  else if (planned.hasConflicts) lines.push(CONFLICT_ADVICE);
   else if (!isComplete) lines.push("`make docs` failed. Run it to see why.");
-  return { lines, hasConflicts };
+  return { lines, hasConflicts: planned.hasConflicts };
 }
 
-const CONFLICT_ADVICE =
-  "Resolve the conflicts between their <<<<<<< and >>>>>>> lines and run `make docs`, or back out with `git stash -u`.";
+function describeChanges({ changes, notes, brokenUses }: Plan, { from }: Transition, { origin }: Template): string[] {
+  if (changes.length === 0) return ["The project is up to date.", ...notes];
+  const lines: string[] = [];
+  for (const { outcome, path, note } of changes) {
+    lines.push(note === undefined ? `${outcome}: ${path}` : `${outcome}: ${path} (${note})`);
+  }
+  if (from.commit !== origin.commit) {
+    lines.push(`The starter goes from ${describeOrigin(from)} to ${describeOrigin(origin)}.`);
+  }
+  for (const use of brokenUses) lines.push(`Mend this: ${use}, which is gone.`);
+  return [...lines, ...notes];
+}
 
 function requireRecord(folder: string): ProjectRecord {
   const record = readRecord(folder);

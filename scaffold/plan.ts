@@ -17,6 +17,7 @@ export interface Plan {
   readonly changes: readonly Change[];
   readonly notes: readonly string[];
   readonly needsInstall: boolean;
+  readonly hasConflicts: boolean;
   /** The files that would be left using something that goes. */
   readonly brokenUses: readonly string[];
 }
@@ -48,7 +49,8 @@ export async function plan(folder: string, transition: Transition, origin: Origi
 
   const changes = planFiles({ project, before, after });
   const conflicts = changes.filter(({ outcome }) => outcome === "conflict").map(({ path }) => path);
-  if (conflicts.length > 0 && !isInGit) {
+  const hasConflicts = conflicts.length > 0;
+  if (hasConflicts && !isInGit) {
     throw nothingChanged("These files would conflict. Commit the project to git first, to have a way back:", conflicts);
   }
   const remaining = withChanges(project, changes);
@@ -65,7 +67,7 @@ export async function plan(folder: string, transition: Transition, origin: Origi
     const text = manifestText(manifest);
     if (text !== manifestText(manifests.own)) changes.push({ path: MANIFEST, text, outcome: "updated" });
   }
-  return { changes, notes, needsInstall, brokenUses: usesOfRemoved(project, remaining) };
+  return { changes, notes, needsInstall, hasConflicts, brokenUses: usesOfRemoved(project, remaining) };
 }
 
 /** Shaping leaves lines that the formatter would join, and those must not look like the owner's edits. */
