@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { AppError, quote } from "../internal/app/errors.ts";
 import { removeFile, writeFile } from "../scripts/undoable-writes.ts";
 import { readAsCloned } from "./as-cloned.ts";
-import { importsOf } from "./imports.ts";
+import { importedBy } from "./imports.ts";
 import { mergeManifest } from "./merge-manifest.ts";
 import { pack } from "./packed.ts";
 import { type ProjectRecord, RECORD } from "./record.ts";
@@ -62,7 +62,7 @@ export function convertClone(folder: string, wish: Wish): Promise<void> {
   for (const [path, text] of current.files) {
     if (!cloned.files.has(path)) files.set(path, text);
   }
-  const imported = new Set([...files].flatMap(([path, text]) => importsOf(path, text)));
+  const imported = importedBy(files);
   const sides = [manifestIn(current.files), manifestIn(cloned.files), manifestIn(record.files)] as const;
   const { manifest } = mergeManifest(...sides, imported);
   files.set("package.json", manifestText({ ...manifest, starter: cloned.origin }));

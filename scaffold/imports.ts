@@ -12,6 +12,12 @@ export function importsOf(path: string, text: string): string[] {
   return [...text.matchAll(IMPORT)].map(([, specifier]) => targetOf(path, specifier!));
 }
 
+/** All that any of `files` imports. */
+export function importedBy(files: ReadonlyMap<string, string>): Set<string> {
+  const targets = [...files].flatMap(([path, text]) => importsOf(path, text));
+  return new Set(targets);
+}
+
 export function resolveFrom(path: string, relative: string): string {
   return posix.join(posix.dirname(path), relative);
 }

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { importsOf } from "./imports.ts";
+import { importedBy } from "./imports.ts";
 import { mergeManifest } from "./merge-manifest.ts";
 import { hasConflictMarkers } from "./merge-text.ts";
 import { describeOrigin, isOlder, type Origin } from "./origin.ts";
@@ -37,7 +37,9 @@ export async function plan(folder: string, transition: Transition, origin: Origi
     const lines = unresolved.map((path) => `conflict: ${path}`);
     throw nothingChanged("Resolve the conflicts of the last merge first:", lines);
   }
-  const isInGit = paths.length > 0 && requireCommitted(folder, isWhole ? ["."] : paths);
+  const guarded = isWhole ? ["."] : paths;
+  let isInGit = false;
+  if (paths.length > 0) isInGit = requireCommitted(folder, guarded);
 
   const before = new Map(transition.before);
   const after = new Map(transition.after);
@@ -54,7 +56,7 @@ export async function plan(folder: string, transition: Transition, origin: Origi
     throw nothingChanged("These files would conflict. Commit the project to git first, to have a way back:", conflicts);
   }
   const remaining = withChanges(project, changes);
-  const imported = new Set([...remaining].flatMap(([path, text]) => importsOf(path, text)));
+  const imported = importedBy(remaining);
   const { manifest, notes } = mergeManifest(manifests.own, manifests.before, manifests.after, imported);
   const needsInstall = ["dependencies", "devDependencies", "overrides"].some(
     (key) => !isDeepStrictEqual(manifest[key], manifests.own[key]),
