@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { sql } from "kysely";
 import { expect, test, vi } from "vitest";
 import { testProvider } from "../../test/service.ts";
@@ -103,6 +103,33 @@ export function transactionContract(emptyDsn: () => string | Promise<string>): v
     expect(await all()).toEqual(["kept"]);
   });
 
+  test.each([
+    ["fails", 7, []],
+    ["succeeds", null, ["a", "b", "c"]],
+  ])("stragglers share the fate of a commit that %s", async (_, parent, expected) => {
+    const { database, add, all } = await open();
+    const run = (statement: string) => sql.raw(statement).execute(database.query());
+    await run("create table nodes (id int primary key, parent int references nodes deferrable initially deferred)");
+    const afterCommit = vi.fn();
+    const stragglers: Promise<unknown>[] = [];
+    const transaction: Promise<void> = database.transaction(async () => {
+      const lastStatement = run(`insert into nodes values (1, ${parent})`);
+      const whileCommitting = lastStatement.then(() => nextTurn());
+      const afterwards = whileCommitting.then(() => transaction.catch(() => {}));
+      stragglers.push(
+        whileCommitting.then(() => add("a")),
+        whileCommitting.then(() => database.transaction(() => add("b"))),
+        whileCommitting.then(() => database.afterCommit(afterCommit)),
+        afterwards.then(() => add("c")),
+      );
+      for (const straggler of stragglers) straggler.catch(() => {});
+    });
+    await transaction.catch(() => {});
+    await Promise.allSettled(stragglers);
+    expect(await all()).toEqual(expected);
+    expect(afterCommit).toHaveBeenCalledTimes(expected.length > 0 ? 1 : 0);
+  });
+
   test("background work of a failed transaction goes on, as does a straggler of a committed one", async () => {
     const { provider, database, add, all } = await open();
     const late: Promise<unknown>[] = [];
@@ -125,9 +152,15 @@ export function transactionContract(emptyDsn: () => string | Promise<string>): v
   test("an inner transaction that outlives a failed outer one writes nothing", async () => {
     const { database, add, all } = await open();
     let inner: Promise<unknown> | undefined;
-    const outer = database.transaction(async () => {
-      inner = database.transaction(() => sleep(30).then(() => add("late"))).catch((error: Error) => error.message);
-      await sleep(10);
+    const outer: Promise<void> = database.transaction(async () => {
+      await new Promise<void>((began) => {
+        const outlive = async () => {
+          began();
+          await outer.catch(() => {});
+          await add("late");
+        };
+        inner = database.transaction(outlive).catch((error: Error) => error.message);
+      });
       throw failure;
     });
     await expect(outer).rejects.toBe(failure);

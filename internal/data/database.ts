@@ -5,8 +5,8 @@ import { unlessAborted } from "./abort.ts";
 import type { DatabaseConfig } from "./config.ts";
 import { DeadlockGuard } from "./deadlock-guard.ts";
 import { type Engine, isUnavailable } from "./engine.ts";
-import { type ScopeChain, Stragglers } from "./stragglers.ts";
-import { Level, SharedConnection, type Transaction } from "./transaction.ts";
+import { Outcome, type ScopeChain, Stragglers } from "./stragglers.ts";
+import { handleOn, Level, SharedConnection, type Transaction } from "./transaction.ts";
 
 export type { Transaction };
 
@@ -50,28 +50,30 @@ export class Database {
 
   /** Starts a query on a package's own `Tables`, inside the current scope's transaction if there is one. */
   query<Tables>(): Kysely<Tables> {
+    const pendingCommit = this.#stragglers.pendingCommit();
+    if (pendingCommit !== undefined) return this.#queryAfter(pendingCommit) as Kysely<Tables>;
     return (this.#current()?.connection ?? this.pool) as Kysely<Tables>;
   }
 
   /** Commits when `work` succeeds and rolls back when it throws. Inside another transaction, it is a savepoint. */
   async transaction<T>(work: () => Promise<T>): Promise<T> {
+    const pendingCommit = this.#stragglers.pendingCommit();
+    if (pendingCommit !== undefined) return pendingCommit.then(() => this.transaction(work));
+
     const outer = this.#current();
-    if (outer instanceof Level) return outer.nest((inner) => this.#runInScope(inner, work));
+    if (outer instanceof Level) return this.#runAtLevel(work, (enter) => outer.nest(enter));
     if (outer !== undefined) return work(); // Whoever provided that transaction manages it.
 
-    const { result, afterCommit } = await this.pool.transaction().execute(async (connection) => {
-      const current = (): Transaction | undefined => this.#current();
-      const level = new SharedConnection(connection, this.engine.dialect, current).outermost;
-      const run = (): Promise<T> => level.run(() => this.#runInScope(level, work));
-      const result = await (this.#deadlockGuard?.watch(run) ?? run());
-      return { result, afterCommit: level.afterCommit };
-    });
+    const { result, afterCommit } = await this.#runAtLevel(work, (enter) => this.#runOutermost(enter));
     for (const callback of afterCommit) await callback();
     return result;
   }
 
   /** Runs `callback` once the current transaction has committed, never if it rolls back, and now if there is none. */
   async afterCommit(callback: () => unknown): Promise<void> {
+    const pendingCommit = this.#stragglers.pendingCommit();
+    if (pendingCommit !== undefined) return pendingCommit.then(() => this.afterCommit(callback));
+
     const transaction = this.#current();
     if (transaction === undefined) await callback();
     else transaction.afterCommit.push(callback);
@@ -89,10 +91,44 @@ export class Database {
     return this.#stragglers.outlived() ?? this.scopes.getTransaction.peek();
   }
 
-  #runInScope<T>(level: Level, work: () => Promise<T>): Promise<T> {
-    return this.scopes.runInScope(() => {
-      this.scopes.getTransaction.provide(level);
-      return this.#stragglers.watch(level, work);
+  #queryAfter(commit: Promise<void>): Kysely<unknown> {
+    return handleOn(this.pool, this.engine.dialect, {
+      provideConnection: async (use) => {
+        await commit;
+        return this.query().getExecutor().provideConnection(use);
+      },
+    });
+  }
+
+  /** `transact` begins a level, calls `enter` with it, and commits. `work` gets a scope in which that level is current. */
+  async #runAtLevel<T, Result>(
+    work: () => Promise<T>,
+    transact: (enter: (level: Level) => Promise<T>) => Promise<Result>,
+  ): Promise<Result> {
+    const outcome = new Outcome();
+    const enter = (level: Level): Promise<T> =>
+      this.scopes.runInScope(() => {
+        this.scopes.getTransaction.provide(level);
+        this.#stragglers.watch(level, outcome);
+        return work();
+      });
+    try {
+      const result = await transact(enter);
+      outcome.settle("committed");
+      return result;
+    } catch (error) {
+      outcome.settle("failed");
+      throw error;
+    }
+  }
+
+  #runOutermost<T>(enter: (level: Level) => Promise<T>): Promise<{ result: T; afterCommit: Level["afterCommit"] }> {
+    return this.pool.transaction().execute(async (connection) => {
+      const current = (): Transaction | undefined => this.#current();
+      const level = new SharedConnection(connection, this.engine.dialect, current).outermost;
+      const run = (): Promise<T> => level.run(() => enter(level));
+      const result = await (this.#deadlockGuard?.watch(run) ?? run());
+      return { result, afterCommit: level.afterCommit };
     });
   }
 }

@@ -1,5 +1,6 @@
 import {
   CompiledQuery,
+  type ConnectionProvider,
   type DatabaseConnection,
   type Dialect,
   DummyDriver,
@@ -122,8 +123,7 @@ export class SharedConnection {
       executeQuery: (query) => this.#callersLevel().inTurn(() => this.execute(query)),
       streamQuery: (query, chunkSize) => this.#stream(query, chunkSize),
     };
-    const executor = transaction.getExecutor().withConnectionProvider({ provideConnection: (use) => use(connection) });
-    this.handle = new KyselyTransaction({ config: { dialect }, dialect, driver: new DummyDriver(), executor });
+    this.handle = handleOn(transaction, dialect, { provideConnection: (use) => use(connection) });
   }
 
   get lastActiveAt(): number {
@@ -171,6 +171,16 @@ export class SharedConnection {
     const level = this.current();
     return level instanceof Level && level.shared === this ? level : this.outermost;
   }
+}
+
+/** A query object like `database`, whose statements run on what `connections` provides. It begins no transaction. */
+export function handleOn(
+  database: Kysely<unknown>,
+  dialect: Dialect,
+  connections: ConnectionProvider,
+): Kysely<unknown> {
+  const executor = database.getExecutor().withConnectionProvider(connections);
+  return new KyselyTransaction({ config: { dialect }, dialect, driver: new DummyDriver(), executor });
 }
 
 function endedError(): Error {
