@@ -9,7 +9,7 @@ type ConnectCallback = Parameters<pg.Pool["connect"]>[0];
 
 /** `pg`'s pool, which connects as the DSN asks, adapts to what the server refuses, and keeps track of its sockets. */
 export class PostgresPool extends pg.Pool {
-  /** Those that are open. Destroying them ends the pool's work even when the server is frozen. */
+  /** Those that are open. */
   readonly sockets = new Set<Socket>();
   readonly #target: Target;
 
@@ -46,6 +46,11 @@ export class PostgresPool extends pg.Pool {
     const socket = new Socket();
     this.sockets.add(socket);
     return socket.once("close", () => this.sockets.delete(socket));
+  }
+
+  /** Fails the work on every connection at once, even when the server is frozen. */
+  dropConnections(): void {
+    for (const socket of this.sockets) socket.destroy();
   }
 
   async #connectAndAdapt(): Promise<pg.PoolClient> {

@@ -1,9 +1,11 @@
 import type pg from "pg";
 import type { Target } from "../connections/postgres-dsn.ts";
 import { PostgresPool } from "../connections/postgres-pool.ts";
+import { unavailable } from "../data/engine.ts";
 import type { PostgresConfig } from "./config.ts";
 import { classify } from "./errors.ts";
 import { parserOf } from "./values.ts";
+import { Watchdog } from "./watchdog.ts";
 
 /** How long closing waits for statements to end and for the server to hang up. */
 const CLOSE_GRACE_MS = 1000;
@@ -12,14 +14,27 @@ const CANCEL_REQUEST_CODE = 80_877_102;
 /** The database's connections. It cancels statements, and closes promptly whatever the server does. */
 export class Pool {
   readonly #pool: PostgresPool;
+  /** The watchdog's own connection, which is opened only during a shutdown. */
+  readonly #probes: PostgresPool;
+  readonly #watchdog: Watchdog;
 
-  constructor(target: Target, config: PostgresConfig) {
+  /** Once `shutdown` has aborted, work fails as soon as the server turns out to be silent. */
+  constructor(target: Target, config: PostgresConfig, shutdown?: AbortSignal) {
     this.#pool = new PostgresPool(target, {
       max: config.poolSize,
       connectionTimeoutMillis: config.connectTimeoutMs,
       statement_timeout: config.statementTimeoutMs,
       types: { getTypeParser: parserOf as typeof pg.types.getTypeParser },
     });
+    this.#probes = new PostgresPool(target, { max: 1 });
+    this.#watchdog = new Watchdog({
+      isBusy: () => this.#pool.totalCount > this.#pool.idleCount,
+      probe: () => this.#probes.query("select 1"),
+      patienceMs: config.connectTimeoutMs,
+      onSilence: () => this.#pool.dropConnections(),
+    });
+    if (shutdown?.aborted) void this.#watchdog.watch();
+    else shutdown?.addEventListener("abort", () => void this.#watchdog.watch());
   }
 
   get size(): { total: number; idle: number; waiting: number } {
@@ -27,6 +42,7 @@ export class Pool {
   }
 
   async connect(): Promise<pg.PoolClient> {
+    if (this.#watchdog.isServerSilent) throw unavailable(new Error("the server does not answer"));
     try {
       return await this.#pool.connect();
     } catch (error) {
@@ -50,11 +66,13 @@ export class Pool {
   }
 
   async close(): Promise<void> {
+    this.#watchdog.stop();
+    this.#probes.end(() => {});
+    this.#probes.dropConnections();
+
     this.#pool.end(() => {}); // Its own end never comes while a frozen server holds a statement.
     const closed = [...this.#pool.sockets].map((socket) => new Promise((resolve) => socket.once("close", resolve)));
-    const timer = setTimeout(() => {
-      for (const socket of this.#pool.sockets) socket.destroy();
-    }, CLOSE_GRACE_MS);
+    const timer = setTimeout(() => this.#pool.dropConnections(), CLOSE_GRACE_MS);
     await Promise.all(closed);
     clearTimeout(timer);
   }

@@ -1,10 +1,10 @@
 import { execFile, execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import pg from "pg";
-import { afterAll, beforeAll } from "vitest";
+import { afterAll, beforeAll, onTestFinished } from "vitest";
 import { freePort } from "../../test/free-port.ts";
 
 export const PASSWORD = "sesame";
@@ -41,9 +41,24 @@ export function usePostgres() {
       control(
         "start",
         "-o",
-        `-h 127.0.0.1 -p ${port} -k ${folder} -l -c ssl_cert_file=../server.crt -c ssl_key_file=../server.key`,
+        `-h 127.0.0.1 -p ${port} -k ${folder} -F -l -c ssl_cert_file=../server.crt -c ssl_key_file=../server.key`,
       ),
     stop: (mode = "fast") => control("stop", `--mode=${mode}`),
+    /** Suspends the server and its sessions, until the result is called or the test ends. */
+    async freeze() {
+      const client = new pg.Client(dsn("postgres"));
+      await client.connect();
+      const others = "select pid from pg_stat_activity where datname <> 'postgres'";
+      const { rows } = await client.query<{ pid: number }>(others).finally(() => client.end());
+      const postmaster = Number.parseInt(readFileSync(join(folder, "data/postmaster.pid"), "utf8"));
+      const send = (signal: NodeJS.Signals) => {
+        for (const pid of [postmaster, ...rows.map(({ pid }) => pid)]) signalIfAlive(pid, signal);
+      };
+      const thaw = () => send("SIGCONT");
+      onTestFinished(thaw);
+      send("SIGSTOP");
+      return thaw;
+    },
     emptyDsn: (): Promise<string> => server.createDatabase(`test${++databases}`),
     async createDatabase(name: string) {
       const client = new pg.Client(dsn("postgres"));
@@ -86,4 +101,12 @@ export function usePostgres() {
   });
   afterAll(() => server.stop("immediate").finally(() => rmSync(folder, { recursive: true })));
   return server;
+}
+
+function signalIfAlive(pid: number, signal: NodeJS.Signals) {
+  try {
+    process.kill(pid, signal);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "ESRCH") throw error;
+  }
 }

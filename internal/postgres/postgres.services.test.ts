@@ -13,6 +13,7 @@ import { Migrator } from "../data/migrator.ts";
 import { PASSWORD, usePostgres } from "./postgres-server.testing.ts";
 
 const postgres = usePostgres();
+const eventually = (check: () => unknown) => vi.waitFor(check, { timeout: 30_000, interval: 10 });
 
 databaseContract(postgres.emptyDsn, [
   ["boolean", true, true],
@@ -90,9 +91,31 @@ test("it closes while the server is frozen in a statement", async () => {
   process.kill(pid, "SIGSTOP");
   onTestFinished(() => void process.kill(pid, "SIGCONT"));
   const ping = database.ping().catch((error: unknown) => error);
-  await vi.waitFor(() => expect(database.engine.poolSize?.()).toMatchObject({ total: 1, idle: 0 }));
+  await eventually(() => expect(database.engine.poolSize?.()).toMatchObject({ total: 1, idle: 0 }));
   await database.close();
   expect(await ping).toMatchObject({ code: "unavailable" });
+});
+
+test("a shutdown waits for a slow statement, but not for a frozen server, which may still return", async () => {
+  const settings = { DB_DSN: await postgres.emptyDsn(), DB_STATEMENT_TIMEOUT: "1d", DB_CONNECT_TIMEOUT: "5m" };
+  const { provider } = testProvider(settings);
+  const database = await provider.getDatabase();
+  const sleep = (seconds: number) => sql`select pg_sleep(${seconds})`.execute(database.query());
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  onTestFinished(() => void vi.useRealTimers());
+  provider.getShutdown().abort();
+  await sleep(0.3);
+
+  const hanging = vi.fn();
+  sleep(600).catch(hanging);
+  const thaw = await postgres.freeze();
+  await eventually(() => {
+    vi.advanceTimersByTime(60_000);
+    expect(hanging).toHaveBeenCalledWith(expect.objectContaining({ code: "unavailable" }));
+  });
+  await expect(database.ping()).rejects.toMatchObject({ code: "unavailable" });
+  thaw();
+  await eventually(() => database.ping());
 });
 
 test("a write to a read-only database is unavailable, and says why", async () => {
@@ -144,7 +167,7 @@ test("while the database is away requests get a 503, and then it recovers", asyn
   const { call, logs, provider } = await start({ DB_DSN: await postgres.emptyDsn() });
   const inFlight = call("GET /sleep/30");
   const { engine } = await provider.getDatabase();
-  await vi.waitFor(() => expect(engine.poolSize?.()).toMatchObject({ total: 1, idle: 0 }));
+  await eventually(() => expect(engine.poolSize?.()).toMatchObject({ total: 1, idle: 0 }));
   await postgres.stop("immediate");
   const away = await Promise.all([inFlight, call("GET /sleep/0"), call("GET /readyz"), call("GET /healthz")]);
   await postgres.start();
@@ -156,11 +179,13 @@ test("while the database is away requests get a 503, and then it recovers", asyn
 test("a slow statement and a silent server are both cut short", async () => {
   const relay = await startRelay(await postgres.emptyDsn());
   const { call } = await start({ DB_DSN: relay.dsn, DB_STATEMENT_TIMEOUT: "500ms", DB_CONNECT_TIMEOUT: "1s" });
-  expect([(await call("GET /sleep/30")).status, (await call("GET /sleep/0")).status]).toEqual([503, 200]);
+  const recovers = () => eventually(async () => expect((await call("GET /sleep/0")).status).toBe(200));
+  expect((await call("GET /sleep/600")).status).toBe(503);
+  await recovers();
   relay.isSilent = true;
   expect([(await call("GET /sleep/0")).status, (await call("GET /sleep/0")).status]).toEqual([503, 503]);
   relay.isSilent = false;
-  expect((await call("GET /sleep/0")).status).toBe(200);
+  await recovers();
 });
 
 test("a signal while it waits for the database stops it cleanly", async () => {
@@ -168,7 +193,7 @@ test("a signal while it waits for the database stops it cleanly", async () => {
   const app = spawnApp(["serve"], {
     env: { API_KEY, DB_DSN: relay.dsn, DB_CONNECT_TIMEOUT: "200ms", DB_RETRY_FOR: "1h" },
   });
-  await vi.waitFor(() => expect(relay.connections).toBeGreaterThan(0), 10_000);
+  await eventually(() => expect(relay.connections).toBeGreaterThan(0));
   app.child.kill("SIGTERM");
   expect(await app.exited).toMatchObject({ code: 0, stderr: "" });
 });

@@ -22,9 +22,9 @@ const MIGRATION_LOCK = [
 /** Kysely's classes ask for a pool, which PoolDriver never lets them use. */
 const NO_POOL = {} as PostgresDialectConfig;
 
-export function openPostgres(dsn: string, config: PostgresConfig): Engine {
+export function openPostgres(dsn: string, config: PostgresConfig, shutdown?: AbortSignal): Engine {
   const target = readDsn("DB_DSN", dsn, config);
-  const pool = new Pool(target, config);
+  const pool = new Pool(target, config, shutdown);
   const dialect = new PostgresDialect(NO_POOL);
   dialect.createDriver = (): PoolDriver => new PoolDriver(pool, config.statementTimeoutMs);
   return {

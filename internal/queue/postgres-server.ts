@@ -45,7 +45,7 @@ export function postgresServer(url: string, defaults: PostgresDefaults): QueueSe
     ping: () => pool.query("select 1"),
     disconnect(): void {
       pool.end().catch(() => {});
-      for (const socket of pool.sockets) socket.destroy();
+      pool.dropConnections();
     },
   };
 }

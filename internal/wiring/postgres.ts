@@ -11,7 +11,7 @@ export function withPostgres<Base extends Needs<typeof withData>>(base: Base) {
       this.singleton(() => {
         const open = async (dsn: string) => {
           const { openPostgres } = await import("../postgres/postgres.ts");
-          return openPostgres(dsn, this.getPostgresConfig());
+          return openPostgres(dsn, this.getPostgresConfig(), this.getShutdown().signal);
         };
         return { postgres: open, postgresql: open };
       }),
