@@ -27,10 +27,14 @@ export function createRedisClient(
   return new Redis(href, {
     protocol: 2, // Under protocol 3, a server's maintenance notice can stretch the timeouts.
     disconnectTimeout: 0,
-    reconnectOnError: (error) => /\bREADONLY\b/.test(error.message) && leaveReplica(),
+    reconnectOnError: (error) => isFromReplica(error) && leaveReplica(),
     tls: protocol === "rediss:" ? { servername: serverNameOf(hostname) } : undefined,
     ...options,
   });
+}
+
+export function isFromReplica(error: Error): boolean {
+  return /\bREADONLY\b/.test(error.message);
 }
 
 /** Hosted servers that share an address are told apart by this name (SNI). TLS allows no IP address there. */

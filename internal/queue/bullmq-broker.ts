@@ -48,7 +48,8 @@ export class BullMqBroker implements Broker {
 
   constructor(private readonly parts: BullMqBrokerParts) {
     const { url, postgresDefaults = {} } = parts;
-    this.#server = /^rediss?:/i.test(url) ? redisServer(url) : postgresServer(url, postgresDefaults);
+    const warn = (error: Error): void => this.#warn(error);
+    this.#server = /^rediss?:/i.test(url) ? redisServer(url, warn) : postgresServer(url, postgresDefaults);
   }
 
   async add({ id, name, ...data }: QueuedJob, delayMs: number): Promise<void> {

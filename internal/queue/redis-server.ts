@@ -1,12 +1,14 @@
 import { once } from "node:events";
 import { createRedisBackend } from "bullmq";
 import type { Redis, RedisOptions } from "ioredis";
-import { createRedisClient } from "../connections/redis-client.ts";
+import { createRedisClient, isFromReplica } from "../connections/redis-client.ts";
 import { PATIENCE_MS, type QueueServer } from "./server.ts";
 
 const RECONNECT_MS = 250;
+/** To ioredis: reconnect, and send the failed command again. */
+const RECONNECT_AND_RESEND = 2;
 
-export function redisServer(url: string): QueueServer {
+export function redisServer(url: string, warn: (error: Error) => void): QueueServer {
   let isClosed = false;
   const open = (options: RedisOptions): Redis => {
     const client = createRedisClient(url, {
@@ -23,7 +25,15 @@ export function redisServer(url: string): QueueServer {
     commandTimeout: PATIENCE_MS,
     socketTimeout: PATIENCE_MS,
   });
-  const consumer = open({ maxRetriesPerRequest: null });
+  const consumer = open({
+    maxRetriesPerRequest: null,
+    // Each of a worker's connections leaves a replica at once, and takes what it was fetching or recording along.
+    reconnectOnError(error) {
+      if (!isFromReplica(error)) return false;
+      warn(error);
+      return RECONNECT_AND_RESEND;
+    },
+  });
 
   let connecting: Promise<unknown> | undefined;
   return {
