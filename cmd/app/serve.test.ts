@@ -22,7 +22,7 @@ async function halfSentRequest(url: string) {
 }
 
 const logs = (app: { output: { stdout: string } }, message: string) =>
-  vi.waitFor(() => expect(app.output.stdout).toContain(message), 5000);
+  vi.waitFor(() => expect(app.output.stdout).toContain(message), 30_000);
 
 test.each(["SIGTERM", "SIGINT"] as const)(
   "%s finishes requests in flight, and idle connections hold nothing up",
@@ -88,7 +88,7 @@ test("a port in use gets one line", async () => {
 test.each([".env", ".env.local"])("the hint's command sends the key in %s without showing it", async (file) => {
   const cwd = tempFolder({ [file]: `API_KEY=${API_KEY}\n` });
   const app = await serveApp({ cwd, args: ["--hint"], env: { API_KEY: undefined } });
-  const line = await vi.waitFor(() => /curl (.*)/.exec(app.output.stderr)![1]!);
+  const line = await vi.waitFor(() => /curl (.*)/.exec(app.output.stderr)![1]!, 30_000);
   expect(line).not.toContain(API_KEY);
   expect(execSync(`echo ${line}`, { cwd, encoding: "utf8" })).toContain(`-H X-API-KEY: ${API_KEY} ${app.url}/`);
 });

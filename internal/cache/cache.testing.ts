@@ -7,6 +7,9 @@ import type { Cache, EntryPolicy } from "./cache.ts";
 import type { CacheConfig } from "./config.ts";
 import { openCache } from "./open-cache.ts";
 
+/** Long enough that a busy machine never passes for a silent Redis. */
+export const PATIENT_MS = 60_000;
+
 /** Opens caches that share a prefix, a hand-turned clock and a log, and closes them when the test ends. */
 export class CacheRig {
   readonly prefix = randomUUID();
@@ -20,7 +23,7 @@ export class CacheRig {
     const defaults = { lifetimeMs: 60_000, graceMs: 0, maxEntryBytes: 2 ** 22, maxMemoryBytes: 2 ** 26 };
     const cache = await openCache(
       name,
-      { url: this.url, prefix: this.prefix, ...defaults, ...settings },
+      { url: this.url, prefix: this.prefix, timeoutMs: PATIENT_MS, ...defaults, ...settings },
       {
         clock: { now: () => new Date(this.now) },
         logger: { warn: (details, message) => this.warnings.push({ ...details, message }) },

@@ -8,6 +8,7 @@ export class CacheConfig {
   graceMs!: number;
   maxEntryBytes!: number;
   maxMemoryBytes!: number;
+  timeoutMs?: number;
 }
 
 export const cacheSchema: Schema<CacheConfig> = withRules<CacheConfig>(
@@ -37,6 +38,12 @@ export const cacheSchema: Schema<CacheConfig> = withRules<CacheConfig>(
     maxMemoryBytes: field.bytes("CACHE_MAX_MEMORY_BYTES", {
       default: "64MiB",
       description: "The most that each cache keeps on the memory back end.",
+    }),
+    timeoutMs: field.duration("CACHE_TIMEOUT", {
+      optional: true,
+      min: 1,
+      max: "1h",
+      description: "How long Redis may take to answer before it is bypassed. By default 500ms.",
     }),
   },
   ({ url }) => mistakeInUrl(url),

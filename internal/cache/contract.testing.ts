@@ -33,7 +33,6 @@ export function describeContract(kind: "none" | "private" | "shared", makeUrl: (
 
   test("loads once for 1,000 concurrent misses", async () => {
     const { cache } = await setUp();
-    await cache.get("warm-up", () => ""); // Starts the purge log, so that the burst fits within a back end's timeout.
     let loads = 0;
     const values = await Promise.all(Array.from({ length: 1000 }, () => cache.get("key", () => `load ${++loads}`)));
     expect(new Set(values)).toEqual(new Set(["load 1"]));

@@ -1,6 +1,7 @@
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { startService } from "../../test/service.ts";
 import type { Routes } from "../web/server.ts";
+import { PATIENT_MS } from "./cache.testing.ts";
 import { connectRedis } from "./redis-connection.ts";
 import { startRedis } from "./redis-server.testing.ts";
 
@@ -11,14 +12,12 @@ const limitedRoute: Routes = async (app) => {
 async function setUp(limits: Record<string, string>) {
   const server = await startRedis();
   onTestFinished(() => server.stop());
-  const admin = await connectRedis(server.url, { warn() {} });
+  const admin = await connectRedis(server.url, { warn() {} }, PATIENT_MS);
   onTestFinished(() => admin.disconnect());
 
   async function startReplica() {
-    const settings = { CACHE_URL: server.url, ...limits };
-    const { call, logs, provider } = await startService({ settings, routes: () => limitedRoute });
-    const redis = await provider.getRedis();
-    await vi.waitFor(() => redis!.ping(), 15_000);
+    const settings = { CACHE_URL: server.url, CACHE_TIMEOUT: `${PATIENT_MS}ms`, ...limits };
+    const { call, logs } = await startService({ settings, routes: () => limitedRoute });
     const status = async (key?: string) =>
       (await call("GET /limited", key ? { headers: { "x-api-key": key } } : {})).status;
     const statusOfHome = async () => (await call("GET /")).status;

@@ -3,7 +3,7 @@ import { type AddressInfo, createConnection, createServer } from "node:net";
 import { createServer as createTlsServer } from "node:tls";
 import { inspect } from "node:util";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
-import { CacheRig, HeldLoader, tagged } from "./cache.testing.ts";
+import { CacheRig, HeldLoader, PATIENT_MS, tagged } from "./cache.testing.ts";
 import { describeContract } from "./contract.testing.ts";
 import { connectRedis } from "./redis-connection.ts";
 import { startRedis, type TestRedis } from "./redis-server.testing.ts";
@@ -16,7 +16,7 @@ const eventually = (check: () => unknown) => vi.waitFor(check, { timeout: 15_000
 
 async function connect(url = server.url) {
   const warn = vi.fn();
-  const redis = await connectRedis(url, { warn });
+  const redis = await connectRedis(url, { warn }, PATIENT_MS);
   onTestFinished(() => redis.disconnect());
   return { redis, warn };
 }
@@ -111,13 +111,14 @@ test("a server that never answers holds up neither opening nor gets", async () =
   const silent = createServer((socket) => socket.on("error", () => {}).resume()).listen(0, "127.0.0.1");
   await once(silent, "listening");
   onTestFinished(() => void silent.close());
-  const cache = await new CacheRig(`redis://127.0.0.1:${(silent.address() as AddressInfo).port}`).open();
+  const rig = new CacheRig(`redis://127.0.0.1:${(silent.address() as AddressInfo).port}`);
+  const cache = await rig.open({ timeoutMs: 50 });
   expect(await cache.get("key", () => "value")).toBe("value");
 });
 
 test("a server that stops answering is bypassed", async () => {
   const own = await startOwnRedis();
-  const cache = await new CacheRig(own.url).open();
+  const cache = await new CacheRig(own.url).open({ timeoutMs: 200 });
   await cache.get("key", () => "old");
   await (await connect(own.url)).redis.client("PAUSE", 60_000);
   expect(await cache.get("key", () => "new")).toBe("new");

@@ -4,15 +4,14 @@ import { maskSecrets } from "../app/safe-error.ts";
 import { createRedisClient } from "../connections/redis-client.ts";
 import type { CacheLogger } from "./backend.ts";
 
-const PATIENCE_MS = 500;
 const RECONNECT_EVERY_MS = 1000;
 const SAME_FAILOVER_MS = 10 * 60_000;
 
 /**
- * Resolves when Redis is ready or the first attempt has failed, within a second either way. While Redis is away,
+ * Resolves when Redis is ready or the first attempt has failed, within twice `timeoutMs` either way. While Redis is away,
  * commands reject at once and the client keeps reconnecting. Close it with `disconnect()`.
  */
-export async function connectRedis(url: string, logger: CacheLogger): Promise<Redis> {
+export async function connectRedis(url: string, logger: CacheLogger, timeoutMs = 500): Promise<Redis> {
   const { host } = new URL(url);
   let isAway = false;
   const reportReplica = (sinceLastMs: number): void => {
@@ -20,9 +19,9 @@ export async function connectRedis(url: string, logger: CacheLogger): Promise<Re
     isAway = true; // The closing that follows is no news.
   };
   const options = {
-    connectTimeout: 4 * PATIENCE_MS,
-    commandTimeout: PATIENCE_MS,
-    socketTimeout: PATIENCE_MS, // Drops a silent connection, so that only the first commands wait for it.
+    connectTimeout: 4 * timeoutMs,
+    commandTimeout: timeoutMs,
+    socketTimeout: timeoutMs, // Drops a silent connection, so that only the first commands wait for it.
     enableOfflineQueue: false,
     autoResendUnfulfilledCommands: false,
     maxRetriesPerRequest: 0,
@@ -41,6 +40,6 @@ export async function connectRedis(url: string, logger: CacheLogger): Promise<Re
     isAway = false;
   });
 
-  await once(redis, "ready", { signal: AbortSignal.timeout(2 * PATIENCE_MS) }).catch(() => reportOutage("No answer"));
+  await once(redis, "ready", { signal: AbortSignal.timeout(2 * timeoutMs) }).catch(() => reportOutage("No answer"));
   return redis;
 }

@@ -10,5 +10,5 @@ export async function openSharedRedis(config: CacheConfig, logger: CacheLogger):
   const mistake = mistakeInUrl(config.url);
   if (mistake) throw new AppError("invalid", mistake);
   const { connectRedis } = await import("./redis-connection.ts");
-  return connectRedis(config.url, logger);
+  return connectRedis(config.url, logger, config.timeoutMs);
 }
