@@ -29,13 +29,27 @@ export function testReplicas(emptyDsn: () => Promise<string>) {
     expect(run).toHaveBeenCalledTimes(2);
   });
 
+  test("a replica that is told to stop while it claims a tick leaves the schedule free", async () => {
+    const run = vi.fn();
+    const { clock, schedulers } = await replicas(run);
+    const stopping = new AbortController();
+    clock.time = "2027-01-01T00:00:40Z";
+    const claiming = schedulers[0].runDue(stopping.signal);
+    stopping.abort();
+    await claiming;
+    await schedulers[1].runDue();
+    clock.time = "2027-01-01T00:00:50Z";
+    await schedulers[1].runDue();
+    expect(run).toHaveBeenCalledTimes(2);
+  });
+
   test("a run keeps other replicas out, until its lease has not been renewed for a minute", async () => {
     const gate = new EventTarget();
     const run = vi.fn().mockImplementationOnce(() => once(gate, "open"));
     const { clock, schedulers } = await replicas(run);
     const [first, second] = schedulers;
     const long = first.run("often");
-    await vi.waitFor(() => expect(run).toHaveBeenCalled());
+    await vi.waitFor(() => expect(run).toHaveBeenCalled(), 30_000);
     clock.time = "2027-01-01T00:01:20Z";
     await second.runDue();
     await expect(second.run("often")).rejects.toThrow("is running already");

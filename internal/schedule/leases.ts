@@ -7,7 +7,6 @@ import { within } from "../runner/within.ts";
 /** How long a process that has died keeps its schedule from running elsewhere. */
 const LEASE_MS = 60_000;
 const RENEW_EVERY_MS = 15_000;
-const TAKE_PATIENCE_MS = 30_000;
 /** Short, since shutdown waits for it, and a lease that is not released runs out by itself. */
 const RELEASE_PATIENCE_MS = 2000;
 
@@ -26,11 +25,12 @@ export class Leases {
 
   /**
    * Holds a schedule until the result is disposed of. Gives undefined if another process holds it, or has taken this
-   * tick or a later one. A run by hand has no tick.
+   * tick or a later one. A run by hand has no tick. No signal ends the wait: a claim that was given up on could still
+   * succeed, and would then keep every process from the schedule for a minute.
    */
-  async take(name: string, tick: Date | undefined, signal?: AbortSignal): Promise<AsyncDisposable | undefined> {
+  async take(name: string, tick: Date | undefined): Promise<AsyncDisposable | undefined> {
     const holder = randomUUID();
-    const isTaken = await within(TAKE_PATIENCE_MS, this.#claim(name, holder, tick), signal);
+    const isTaken = await this.#claim(name, holder, tick);
     if (!isTaken) return undefined;
 
     const warn = (err: unknown): void =>

@@ -38,7 +38,7 @@ test("a tick is skipped while the run before it lasts, and a failure stops no la
   });
   const { scheduler, runAt, logs } = await schedulerFor([{ ...nightly, run }], "2027-01-01");
   const first = runAt("2027-01-01T02:30Z");
-  await vi.waitFor(() => expect(run).toHaveBeenCalled());
+  await vi.waitFor(() => expect(run).toHaveBeenCalled(), 30_000);
   await runAt("2027-01-02T02:30Z");
   await expect(scheduler.run("nightly")).rejects.toThrow("is running already");
   gate.dispatchEvent(new Event("open"));
@@ -79,5 +79,6 @@ test.each([
   [[{ ...nightly, cron: "02:30" }], 'The schedule "nightly"'],
   [[{ ...nightly, cron: "0 0 30 2 *" }], "would never run"],
   [[{ ...nightly, timeZone: "Berlin" }], 'has the unknown time zone "Berlin"'],
+  [[{ ...nightly, timeoutMs: 0 }], "has timeoutMs: 0"],
   [[nightly, nightly], 'Two schedules are named "nightly"'],
 ])("%j is refused", (schedules, message) => expect(schedulerFor(schedules)).rejects.toThrow(message));

@@ -107,7 +107,7 @@ export class Scheduler implements Runner {
   async #execute(schedule: Schedule, tick: Date | undefined, signal?: AbortSignal): Promise<RunResult | undefined> {
     const { name, timeoutMs } = schedule;
     // #if data
-    await using lease = await this.parts.leases.take(name, tick, signal);
+    await using lease = await this.parts.leases.take(name, tick);
     if (lease === undefined) {
       this.parts.logger.debug({ schedule: name, scheduledFor: tick }, "Another process has this run");
       return undefined;

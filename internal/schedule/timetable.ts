@@ -13,10 +13,13 @@ export class Timetable {
     readonly schedule: Schedule,
     now: Date,
   ) {
-    const { name, cron, timeZone = "UTC" } = schedule;
+    const { name, cron, timeZone = "UTC", timeoutMs } = schedule;
     const refuse = (problem: string): AppError => new AppError("invalid", `The schedule ${quote(name)} ${problem}.`);
     if (!isTimeZone(timeZone)) {
       throw refuse(`has the unknown time zone ${quote(timeZone)}. Use an IANA name, such as Europe/Berlin`);
+    }
+    if (timeoutMs !== undefined && !(timeoutMs >= 1)) {
+      throw refuse(`has timeoutMs: ${timeoutMs}. Give at least 1, or leave it out for no limit`);
     }
     this.timeZone = timeZone;
     try {
