@@ -26,15 +26,21 @@ ENV SYSTEM_HOST=0.0.0.0 SYSTEM_PORT=13210
 EXPOSE 8080
 #endif
 #if web || metrics
-HEALTHCHECK --interval=10s --timeout=5s --start-period=20s CMD ["node", "-e", "const ports = [ \
+# A worker that opens no port is healthy for as long as it runs.
+HEALTHCHECK --interval=10s --timeout=5s --start-period=20s CMD ["node", "-e", " \
+#if web
+  const isWorker = /\\bwork\\b/.test(fs.readFileSync('/proc/1/cmdline', 'utf8')); \
+#endif
+  const ports = [ \
 #if metrics
     process.env.SYSTEM_PORT, \
 #endif
 #if web
-    process.env.WEB_PORT, process.env.PORT, 8080, \
+    isWorker ? undefined : process.env.WEB_PORT || process.env.PORT || 8080, \
 #endif
   ]; \
-  http.get(`http://127.0.0.1:${ports.find(Boolean)}/readyz`, (r) => process.exit(r.statusCode === 200 ? 0 : 1))"]
+  const port = ports.find(Boolean); \
+  if (port) http.get(`http://127.0.0.1:${port}/readyz`, (r) => process.exit(r.statusCode === 200 ? 0 : 1))"]
 #endif
 ENTRYPOINT ["node", "--enable-source-maps", "/app/app"]
 CMD ["serve"]
