@@ -1,19 +1,14 @@
-import type { Validator } from "typebox/compile";
 import type { TLocalizedValidationError as SchemaError } from "typebox/error";
-import { Settings } from "typebox/system";
 import { AppError, type FieldError, quote, shorten } from "../app/errors.ts";
+import { pathTo } from "./schema-errors.ts";
 
 /** The most fields that one answer lists. */
 export const MAX_BAD_FIELDS = 20;
 
-/** One field can cause several errors: one for each rule that it breaks, and for each choice of a union. */
-const MAX_SCHEMA_ERRORS = 200;
-
 const UNKNOWN = "is not a known field";
 
-/** Says in a sentence what is wrong with `value` first, and lists each bad field. */
-export function describeBadFields(validator: Validator, value: unknown, part: string): AppError {
-  const errors = schemaErrors(validator, value);
+/** Says in a sentence what is wrong first, and lists each bad field. */
+export function describeBadFields(errors: readonly SchemaError[], part: string): AppError {
   const messages = new Map<string, string>();
   for (const error of errors) {
     for (const { field, message } of fieldsOf(error, errors)) {
@@ -25,19 +20,9 @@ export function describeBadFields(validator: Validator, value: unknown, part: st
   return new AppError("invalid", sentenceOf(errors[0], part), { fields });
 }
 
-/** TypeBox stops at a number of errors that is set for the whole process. */
-function schemaErrors(validator: Validator, value: unknown): SchemaError[] {
-  const { maxErrors } = Settings.Get();
-  Settings.Set({ maxErrors: MAX_SCHEMA_ERRORS });
-  try {
-    return validator.Errors(value);
-  } finally {
-    Settings.Set({ maxErrors });
-  }
-}
-
 function sentenceOf(error: SchemaError | undefined, part: string): string {
-  if (error === undefined) return `The ${part} is not valid.`;
+  if (error === undefined)
+    return `The ${part} is not valid, and too large or too deep to say where. Send less at once.`;
   const subjectAt = (path: string): string => (path === "" ? part : `${part}'s ${quote(path.slice(1))}`);
   const [unknown] = unknownPathsOf(error);
   if (unknown === undefined) return `The ${subjectAt(error.instancePath)} ${messageOf(error)}.`;
@@ -53,18 +38,17 @@ function sentenceOf(error: SchemaError | undefined, part: string): string {
 function fieldsOf(error: SchemaError, all: readonly SchemaError[]): FieldError[] {
   const at = (path: string, message: string): FieldError => ({ field: path.slice(1), message });
   if (error.keyword === "required") {
-    return error.params.requiredProperties.map((name) => at(pathTo(name, error), "is required"));
+    return error.params.requiredProperties.map((name) => at(pathTo(name, error.instancePath), "is required"));
   }
   const unknown = unknownPathsOf(error).slice(0, MAX_BAD_FIELDS);
   if (unknown.length > 0) return unknown.map((path) => at(path, UNKNOWN));
   if (isSummary(error)) return [];
 
-  const allowed = allowedValuesAt(error.instancePath, all);
-  if (allowed.length > 0) return [at(error.instancePath, `must be ${allowed.join(" or ")}`)];
   // Of a union such as "an address or null", only the choice that fits says something useful.
   const hasBadMembers = all.some((other) => other.instancePath.startsWith(`${error.instancePath}/`));
-  if (error.keyword === "type" && hasBadMembers) return [];
-  return [at(error.instancePath, messageOf(error))];
+  const choices = choicesAt(error.instancePath, all);
+  if (error.keyword === "type" && (hasBadMembers || choices.length === 0)) return [];
+  return [at(error.instancePath, choices.length > 0 ? `must be ${choices.join(" or ")}` : messageOf(error))];
 }
 
 /** These repeat what the errors before them have said in detail. */
@@ -76,29 +60,32 @@ function isSummary(error: SchemaError): boolean {
 /** The paths of the fields that the error reports as not belonging to their object. */
 function unknownPathsOf(error: SchemaError): string[] {
   if (error.keyword === "unevaluatedProperties") {
-    return error.params.unevaluatedProperties.map((name) => pathTo(String(name), error));
+    return error.params.unevaluatedProperties.map((name) => pathTo(String(name), error.instancePath));
   }
   const isUnknown = error.keyword === "boolean" && error.schemaPath.endsWith("/additionalProperties");
   return isUnknown ? [error.instancePath] : [];
 }
 
-/** The values that a field may have, if its errors say nothing but that it is none of them. */
-function allowedValuesAt(path: string, all: readonly SchemaError[]): string[] {
-  const values: unknown[] = [];
+/** The values and types that a field may have, if its errors say nothing but that it is none of them. */
+function choicesAt(path: string, all: readonly SchemaError[]): string[] {
+  // A literal of the wrong type has two errors, and the later one names its value.
+  const bySchema = new Map<string, string[]>();
   for (const error of all) {
     if (error.instancePath !== path || isSummary(error)) continue;
-    if (error.keyword === "const") values.push(error.params.allowedValue);
-    else if (error.keyword === "enum") values.push(...error.params.allowedValues);
-    else return [];
+    const choices = choicesIn(error);
+    if (choices === undefined) return [];
+    bySchema.set(error.schemaPath, choices);
   }
-  return values.map((value) => JSON.stringify(value));
+  return [...new Set([...bySchema.values()].flat())];
+}
+
+function choicesIn(error: SchemaError): string[] | undefined {
+  if (error.keyword === "type") return [error.params.type].flat();
+  if (error.keyword === "const") return [JSON.stringify(error.params.allowedValue)];
+  if (error.keyword === "enum") return error.params.allowedValues.map((value) => JSON.stringify(value));
+  return undefined;
 }
 
 function messageOf(error: SchemaError): string {
   return error.keyword === "boolean" ? "is not allowed" : error.message;
-}
-
-/** As a JSON Pointer. */
-function pathTo(name: string, { instancePath }: SchemaError): string {
-  return `${instancePath}/${name.replaceAll("~", "~0").replaceAll("/", "~1")}`;
 }

@@ -46,7 +46,8 @@ function structuredDefault({ default: value }: TextSchema): unknown {
   return typeof value === "object" ? structuredClone(value) : value;
 }
 
-function schemaOfUnlisted(key: string, schema: TextSchema): TextSchema | undefined {
+/** The schema of a key that `properties` does not name. */
+export function schemaOfUnlisted(key: string, schema: TextSchema): TextSchema | undefined {
   if (Object.hasOwn(schema.properties ?? {}, key)) return undefined;
   for (const [pattern, property] of Object.entries(schema.patternProperties ?? {})) {
     if (new RegExp(pattern, "u").test(key)) return property;

@@ -7,7 +7,7 @@ import { allowGroupFormats } from "./group-formats.ts";
 import { compileValidator } from "./validation.ts";
 
 /** Posts to a route with this schema, which answers with what its handler sees. */
-async function post(schema: object, { query = "", headers = {}, payload = undefined as object | undefined }) {
+async function post(schema: object, { query = "", headers = {}, payload = undefined as object | string | undefined }) {
   const app = fastify().setValidatorCompiler(compileValidator);
   allowGroupFormats(app, plainErrors);
   answerErrors(app, undefined);
@@ -108,4 +108,39 @@ test("a long name is cut, and no value is echoed", async () => {
   const answer = await post({ body: Type.Object({}, closed) }, { payload: { ["k".repeat(5000)]: "sesame" } });
   expect(answer.fields[0].field).toBe(`${"k".repeat(80)}…`);
   expect(JSON.stringify(answer)).not.toContain("sesame");
+});
+
+test.each([
+  [Type.Union([Type.Null(), Type.String()]), 1, "must be null or string"],
+  [Type.Union([Type.Literal("free"), Type.Null()]), 1, 'must be "free" or null'],
+  [Type.Union([Type.Null(), Type.String({ minLength: 2 })]), "a", "must not have fewer than 2 characters"],
+])("as %j, the value %j %s", async (schema, v, message) => {
+  const { fields } = await post({ body: Type.Object({ v: schema }) }, { payload: { v } });
+  expect(fields).toEqual([{ in: "body", field: "v", message }]);
+});
+
+test("the bad fields of a large body are named too", async () => {
+  const rows = Type.Union([Type.Array(Type.Object({ n: Type.Integer() }), { maxItems: 1000 }), Type.Null()]);
+  const body = Type.Object({ title: Type.String(), rows, byName: Type.Record(Type.String(), Type.Integer()) }, closed);
+  const good = Array.from({ length: 2000 }, (_, n) => ({ n }));
+  const byName = { ...Object.fromEntries(good.map(({ n }) => [`k${n}`, n])), "a/b": "x" };
+  const { fields } = await post({ body }, { payload: { rows: [...good, { n: "x" }], byName, extra: 1 } });
+  expect(fields.map(({ field, message }: Record<string, string>) => `${field} ${message}`)).toEqual([
+    "title is required",
+    "rows/2000/n must be integer",
+    "rows must not have more than 1000 items",
+    "byName/a~1b must be integer",
+    "extra is not a known field",
+  ]);
+});
+
+test.each([
+  ["has more paths than could ever be followed", 60],
+  ["is deeper than the stack", 40_000],
+])("a body that %s is refused", async (_, depth) => {
+  const step = (name: string) => Type.Object({ op: Type.Literal(name), of: Type.Ref("Filter") });
+  const body = Type.Cyclic({ Filter: Type.Union([step("not"), step("any"), Type.Null()]) }, "Filter");
+  const payload = `${'{"op":"not","of":'.repeat(depth)}1${"}".repeat(depth)}`;
+  const { error } = await post({ body }, { payload, headers: { "content-type": "application/json" } });
+  expect(error).toBe("The body is not valid, and too large or too deep to say where. Send less at once.");
 });

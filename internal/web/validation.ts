@@ -1,11 +1,12 @@
 import type { FastifyRequest, FastifySchemaCompiler } from "fastify";
 import type { TSchema } from "typebox";
-import { Compile } from "typebox/compile";
+import { Compile, type Validator } from "typebox/compile";
 import { AppError } from "../app/errors.ts";
 import { describeBadFields, MAX_BAD_FIELDS } from "./bad-fields.ts";
 import type { FrameworkError } from "./error-answer.ts";
 import { convertTexts, type TextSchema } from "./from-text.ts";
 import { addWrittenNames, lowerCaseNames, splitHeader, writtenNames } from "./header-schema.ts";
+import { SchemaErrors } from "./schema-errors.ts";
 
 type Values = Record<string, unknown>;
 type Validate = (value: Values) => true | { error: AppError };
@@ -34,10 +35,21 @@ function compileForHeaders(written: TextSchema): Validate {
 
 function checking(schema: TSchema, part: string): Validate {
   const validator = Compile(schema);
+  const errors = new SchemaErrors(schema, MAX_BAD_FIELDS);
   return (value) => {
-    if (validator.Check(value)) return true;
-    return { error: describeBadFields(validator, value, part) };
+    if (passes(validator, value)) return true;
+    return { error: describeBadFields(errors.in(value), part) };
   };
+}
+
+/** A recursive schema follows a value down until the stack is full. */
+function passes(validator: Validator, value: unknown): boolean {
+  try {
+    return validator.Check(value);
+  } catch (error) {
+    if (error instanceof RangeError) return false;
+    throw error;
+  }
 }
 
 /** In the order in which Fastify validates them. */
