@@ -15,7 +15,8 @@ export async function describeApi(app: FastifyInstance): Promise<void> {
     groups.set(route, this);
   });
 
-  const securitySchemes = schemesOf(app.authenticators.all);
+  // Only those in use, since /docs asks for each of them.
+  const securitySchemes: Schemes = {};
   await app.register(swagger, {
     openapi: {
       openapi: "3.1.0",
@@ -25,7 +26,7 @@ export async function describeApi(app: FastifyInstance): Promise<void> {
     transform({ schema, url, route }) {
       if (schema === undefined || schema.hide) return { url, schema: { hide: true } };
       const schemes = schemesFor(accessOf(route.config), app.authenticators);
-      Object.assign(securitySchemes, schemes);
+      Object.assign(securitySchemes, schema.security === undefined ? schemes : schemesOf(app.authenticators.all));
       const { errorFormat } = groups.get(route) ?? app;
       const response = withErrorResponse(schema, errorFormat);
       return { url, schema: { security: securityOf(route, schemes), ...schema, response } };
