@@ -3,7 +3,7 @@ import { tempFolder } from "../../test/built-app.ts";
 import { startService } from "../../test/service.ts";
 import { type StaticFolder, staticFiles } from "./static-files.ts";
 
-/** Gives the body of an answer, or its status when that is not 200. */
+/** Gives the body of an answer, or its location or status when that is not 200. */
 async function serve(...folders: StaticFolder[]) {
   const { call } = await startService({
     routes: () => async (app) => {
@@ -11,8 +11,8 @@ async function serve(...folders: StaticFolder[]) {
     },
   });
   const get = async (path: string) => {
-    const { status, body } = await call(`GET ${path}`);
-    return status === 200 ? body : status;
+    const { status, body, headers } = await call(`GET ${path}`);
+    return status === 200 ? body : (headers.get("location") ?? status);
   };
   return (...paths: string[]) => Promise.all(paths.map(get));
 }
@@ -39,7 +39,8 @@ test("static files have ETags and no dotfiles, and a fallback leaves the excepte
 test("a fallback hides no folder's index", async () => {
   const root = tempFolder({ "index.html": "shell", "sub/index.html": "sub", "bare/a.txt": "a" });
   const get = await serve({ prefix: "/spa/", root, fallback: { file: "index.html" } });
-  expect(await get("/spa/sub/", "/spa/sub", "/spa/bare/", "/spa/sub/x")).toEqual(["sub", "sub", "shell", "shell"]);
+  expect(await get("/spa/sub/", "/spa/bare/", "/spa/sub/x")).toEqual(["sub", "shell", "shell"]);
+  expect(await get("/spa/sub?a=1")).toEqual(["./sub/?a=1"]);
 });
 
 test("the prefix / serves files beside the routes, and leaves the home page if it has none", async () => {

@@ -1,6 +1,6 @@
 import { stat } from "node:fs/promises";
 import type { Server } from "node:http";
-import { join } from "node:path";
+import { join, posix } from "node:path";
 import fastifyStatic from "@fastify/static";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { NamedRoutes } from "../web/route-table.ts";
@@ -77,10 +77,10 @@ async function send(
   if (isHidden) return reply.callNotFound();
 
   const asksForFolder = file === "" || file.endsWith("/");
+  const wanted = asksForFolder ? file + INDEX : file;
   for (const { root } of folders) {
-    const wanted = asksForFolder ? file + INDEX : file;
     if (await isFile(join(root, wanted))) return reply.sendFile(wanted, root);
-    if (await isFile(join(root, file, INDEX))) return reply.sendFile(`${file}/${INDEX}`, root);
+    if (await isFile(join(root, file, INDEX))) return redirectToFolder(request, reply);
   }
   for (const { root, fallback } of folders) {
     if (fallback === undefined) continue;
@@ -88,6 +88,12 @@ async function send(
     if (!isExcepted) return reply.sendFile(fallback.file, root);
   }
   return reply.callNotFound();
+}
+
+/** Without the slash, the relative links in a folder's index would lead to the folder above. */
+function redirectToFolder(request: FastifyRequest, reply: FastifyReply): FastifyReply {
+  const { pathname, search } = new URL(`http://localhost${request.url}`);
+  return reply.redirect(`./${posix.basename(pathname)}/${search}`);
 }
 
 function withoutEndSlash(path: string): string {
