@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { startService } from "../../test/service.ts";
 import { graphOf } from "../ioc/graph.ts";
 import { type Box, layOut, type WiringNode } from "./wiring-layout.ts";
+import { packageWithDependencies } from "./wiring-page.ts";
 
 /** Whether two boxes share more than an edge. */
 function overlap(a: Box, b: Box) {
@@ -32,9 +33,11 @@ function expectSoundLayout(nodes: readonly WiringNode[]) {
   expect(faults).toEqual([]);
 }
 
-test("in the service's graph no line runs behind a box, and each getter is in its package's frame", async () => {
+test("in the packages' diagrams no line runs behind a box, and each getter is in its package's frame", async () => {
   const { provider } = await startService();
-  expectSoundLayout(graphOf(provider).map((node) => ({ ...node, package: provider.packageOf(node.name) })));
+  const nodes = graphOf(provider).map((node) => ({ ...node, package: provider.packageOf(node.name) }));
+  for (const name of new Set(nodes.map((node) => node.package)))
+    expectSoundLayout(packageWithDependencies(nodes, name));
 });
 
 test("the same holds for other graphs, with cycles too", () => {

@@ -14,7 +14,7 @@ test("a getter is chosen by mouse, touch or keyboard, and its neighbors are list
   await signInWith(page, API_KEY);
   expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(360);
 
-  await page.locator("svg").getByText("getSessions", { exact: true }).click();
+  await page.locator("svg").getByText("getSessions", { exact: true }).first().click();
   expect(await neighborsOf("getSessions", "Depends on")).toContain("getClock");
   await page.locator("svg").getByText("getPagesConfig", { exact: true }).tap();
   expect(await neighborsOf("getPagesConfig", "Used by")).toContain("getSessions");

@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import * as Type from "typebox";
 import type { Routes } from "../web/server.ts";
 import type { Pages } from "./pages.ts";
@@ -15,33 +16,47 @@ interface Choice {
   readonly dependents: readonly WiringNode[];
 }
 
-/** Shows the provider's graph, or one getter with its neighbors. */
+/** Shows a diagram of each package, or one getter with its neighbors. */
 export function wiringPage(pages: Pages, wiring: () => readonly WiringNode[]): Routes {
-  // Laying out the whole graph holds up the event loop, and the graph seldom changes.
-  let whole: { edges: string; layout: WiringLayout } | undefined;
-
-  async function layoutOf(nodes: readonly WiringNode[], choice: Choice | undefined): Promise<WiringLayout> {
-    const { layOut } = await import("./wiring-layout.ts");
-    if (choice !== undefined) return layOut(neighborhoodOf(choice));
-    const edges = JSON.stringify(nodes.map(({ name, dependencies }) => [name, dependencies]));
-    if (whole?.edges !== edges) whole = { edges, layout: layOut(nodes) };
-    return whole.layout;
-  }
-
   return async (app) => {
     app.get("/wiring", {
       config: { name: "wiring", access: "session" },
       schema: { hide: true, querystring: Type.Object({ getter: Type.Optional(Type.String()) }) },
       async handler({ query: { getter: name } }, reply) {
         const nodes = wiring();
+        if (!name) return pages.render(reply, "pages/wiring", { nodes, diagrams: await diagramsByPackage(nodes) });
+
         const choice = choose(nodes, name);
-        if (name && choice === undefined) {
+        if (choice === undefined) {
           throw await pages.error(reply, "not_found", { key: "wiring.unknown", params: { name } });
         }
-        return pages.render(reply, "pages/wiring", { nodes, choice, graph: await layoutOf(nodes, choice) });
+        return pages.render(reply, "pages/wiring", { nodes, choice, diagram: await diagramOf(neighborhoodOf(choice)) });
       },
     });
   };
+}
+
+/** In reverse order of declaration, which puts the service's own getters first. */
+async function diagramsByPackage(nodes: readonly WiringNode[]): Promise<Map<string | undefined, WiringLayout>> {
+  const diagrams = new Map<string | undefined, WiringLayout>();
+  for (const name of new Set(nodes.toReversed().map((node) => node.package))) {
+    diagrams.set(name, await diagramOf(packageWithDependencies(nodes, name)));
+  }
+  return diagrams;
+}
+
+async function diagramOf(nodes: readonly WiringNode[]): Promise<WiringLayout> {
+  const { layOut } = await import("./wiring-layout.ts");
+  await setImmediate(); // Other requests get their turn between two layouts.
+  return layOut(nodes);
+}
+
+/** A package's getters, and those of other packages that they need, without the lines that start at the latter. */
+export function packageWithDependencies(nodes: readonly WiringNode[], name: string | undefined): WiringNode[] {
+  const own = nodes.filter((node) => node.package === name);
+  const needed = new Set(own.flatMap((node) => node.dependencies));
+  const others = nodes.filter((node) => node.package !== name && needed.has(node.name));
+  return [...own, ...others.map((node) => ({ ...node, dependencies: [] }))];
 }
 
 function choose(nodes: readonly WiringNode[], name: string | undefined): Choice | undefined {
