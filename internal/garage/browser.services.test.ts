@@ -44,6 +44,8 @@ test("a visitor signs in and works in the garage, by keyboard too", async () => 
   for (const key of ["R", "Tab", "Tab", "Enter"]) await page.keyboard.press(key);
   expect(await rows()).toEqual(["BMW", "Blue", "Ferrari", "Red"]);
   expect(await page.getByRole("status").innerText()).toBe("The car was added: Ferrari, Red.");
+  await page.evaluate("history.back()"); // To the refused form, which a browser would not show without a new post.
+  await page.getByRole("link", { name: "Cancel" }).click();
 
   await page.getByRole("link", { name: "Edit BMW" }).click();
   await page.getByLabel("Color").selectOption("white");
@@ -133,7 +135,14 @@ test("a form outlasts a change of language, and the end of its session", async (
     prepare: (provider) => provider.override("getClock", () => ({ now: () => new Date(now) })),
   });
   const { page, complaints } = await openBrowser(url);
-  await page.goto("/garage/new");
+  await page.goto("/garage/new?lang=de");
+  await page.locator("#secret").fill("wrong");
+  await page.keyboard.press("Enter");
+  await page.getByRole("alert").waitFor();
+  await page.waitForLoadState();
+  await page.getByText("English").click();
+  await page.getByLabel("API key or token").waitFor();
+  expect(await page.getByRole("alert").count()).toBe(0);
   await signInWith(page, API_KEY);
   await fillCar(page, "ferrari", "black");
   await page.getByText("Save").click();
@@ -164,10 +173,11 @@ test("a tab keeps to its tenant, and signing out ends the sessions under every p
   const { url, call } = await startService({ settings: { TENANTS: "one,two", TENANT_TWO_PATH_PREFIX: "/two" } });
   const asTwo = { headers: { "x-tenant": "two" } };
   const { page } = await openBrowser(url);
-  await page.goto("/garage/new");
+  const { id } = (await call("POST /cars", AUDI)).body;
+  await page.goto(`/garage/${id}/edit`);
   await signInWith(page, API_KEY);
   expect(await page.locator(".badge").innerText()).toBe("Tenant: one");
-  await fillCar(page, "audi", "red");
+  await fillCar(page, "audi", "black");
 
   const other = await page.context().newPage();
   await other.goto("/two/garage");
@@ -178,7 +188,7 @@ test("a tab keeps to its tenant, and signing out ends the sessions under every p
 
   await page.getByText("Save").click();
   expect(await page.getByRole("alert").innerText()).toMatch(/opened for the tenant one.*signed in to two/);
-  expect([await carIn(page), (await call("GET /cars", asTwo)).body]).toEqual([["audi", "red"], []]);
+  expect([await carIn(page), (await call("GET /cars", asTwo)).body]).toEqual([["audi", "black"], []]);
 
   await page.getByText("Sign out").click();
   await page.getByText("You are signed out.").waitFor();
@@ -195,6 +205,7 @@ test("the API browser works on a phone, and Back after signing out restores neit
   await page.getByRole("link", { name: "API", exact: true }).click();
   await page.getByRole("button", { name: "Authorize", exact: true }).click();
   expect(await page.title()).toMatch(/^API · /);
+  expect(await page.locator(".modal-ux h4 code").allInnerTexts()).toEqual(["apiKey", "token"]);
   await page.locator("#api_key_value").first().fill(API_KEY);
   await page.keyboard.press("Enter");
   await page.getByRole("button", { name: "Close" }).first().click();

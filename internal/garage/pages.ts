@@ -1,7 +1,7 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import * as Type from "typebox";
 import { AppError } from "../app/errors.ts";
-import type { Forms, Problem } from "../form/forms.ts";
+import type { Forms, FormView, Problem } from "../form/forms.ts";
 import { submissionOf } from "../form/http.ts";
 import type { TranslatorProvider } from "../locale/languages.ts";
 import type { Notice } from "../pages/notices.ts";
@@ -65,20 +65,25 @@ export function garagePages(
 
   async function add(request: ListRequest, reply: FastifyReply): Promise<unknown> {
     const form = await carForm.handle(submissionOf(request, reply));
-    if (!form.valid) return pages.render(reply, "garage/car", { form, brands, colors, after: request.query.after });
+    if (!form.valid) return showCarForm(request, reply, form, "garage.add");
     const { cars } = await currentGarage(provider);
     const car = await cars.create(form.data);
     return backToList(request, reply, { key: "garage.added", params: { car: await describe(car) } });
   }
 
   async function edit(request: CarRequest, reply: FastifyReply): Promise<unknown> {
-    const car = await requireCar(request, reply);
-    const form = await carForm.handle(submissionOf(request, reply), car);
-    if (!form.valid)
-      return pages.render(reply, "garage/car", { form, car, brands, colors, after: request.query.after });
+    // A post is checked before its car is looked up, since it may come from a tab that another tenant opened.
+    const defaults = request.method === "POST" ? undefined : await requireCar(request, reply);
+    const form = await carForm.handle(submissionOf(request, reply), defaults);
+    if (!form.valid) return showCarForm(request, reply, form, "garage.editCar");
+    const { id } = await requireCar(request, reply);
     const { cars } = await currentGarage(provider);
-    const saved = await cars.update(car.id, form.data);
-    return backToList(request, reply, { key: "garage.saved", params: { car: await describe(saved) } });
+    const car = await cars.update(id, form.data);
+    return backToList(request, reply, { key: "garage.saved", params: { car: await describe(car) } });
+  }
+
+  function showCarForm(request: ListRequest, reply: FastifyReply, form: FormView, titleKey: string): Promise<string> {
+    return pages.render(reply, "garage/car", { titleKey, form, brands, colors, after: request.query.after });
   }
 
   async function confirmDeletion(request: CarRequest, reply: FastifyReply): Promise<string> {

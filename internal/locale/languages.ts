@@ -15,7 +15,8 @@ export interface Translator {
   readonly language: Language;
   /** Returns plain text, which a template escapes like any other. `count` picks the plural form. */
   t(key: string, params?: Readonly<Record<string, string | number>>): string;
-  has(key: string): boolean;
+  /** A text with plural forms is found only with its `count`. */
+  has(key: string, params?: Readonly<Record<string, string | number>>): boolean;
 }
 
 export interface TranslatorProvider {
@@ -45,7 +46,7 @@ export class Languages {
       language,
       // Under `replace`, a parameter cannot be taken for one of i18next's own options.
       t: (key, params = {}) => this.#i18n.t(key, { lng: language, count: params.count as number, replace: params }),
-      has: (key) => this.#i18n.exists(key, { lng: language }),
+      has: (key, params = {}) => this.#i18n.exists(key, { lng: language, count: params.count as number }),
     };
   }
 }

@@ -80,7 +80,7 @@ export class Pages {
       route: request.routeOptions.config.name,
       menu: this.routes.names().filter((name) => has(`menu.${name}`)),
       languages: languageLinks(canBeReloaded(request) ? queryOf(request) : this.routes.url("home")),
-      notice: notice !== undefined && has(notice.key) ? notice : undefined,
+      notice: notice !== undefined && has(notice.key, notice.params) ? notice : undefined,
       signOut: user === undefined ? undefined : await this.#signOutView(reply),
       ...data,
     });

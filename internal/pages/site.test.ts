@@ -105,6 +105,8 @@ test("a notice is shown once, and one that we did not leave is ignored", async (
   await signIn(API_KEY);
   expect((await visit("GET /")).body).toContain("You are signed in.");
   expect((await visit("GET /")).body).not.toContain('role="status"');
+  const counted = `notice=${encodeURIComponent('{"key":"form.minItems","params":{"count":2}}')}`;
+  expect((await visit("GET /", undefined, { cookie: counted })).body).toContain("Give at least 2 entries.");
   for (const notice of ["{", "null", '{"key":"Call us","params":{}}', '{"key":"greet.title","params":{"a":{}}}']) {
     const page = await visit("GET /", undefined, { cookie: `notice=${encodeURIComponent(notice)}` });
     expect([page.status, page.body.includes('role="status"')]).toEqual([200, false]);

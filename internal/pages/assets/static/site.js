@@ -12,6 +12,7 @@ sendFormsOnce();
 keepFormAcrossLanguages();
 keepFormAcrossSignIn();
 reloadWhenRestored();
+returnByGet();
 
 /** The second click of a double click may land on the next page, on a button that the visitor has not yet seen. */
 function ignoreSecondClicks() {
@@ -37,13 +38,14 @@ function sendFormsOnce() {
 /** A link would fetch an empty form. This posts it with `_redraw`, which shows it again and saves nothing. */
 function keepFormAcrossLanguages() {
   if (pageForm === null || pageForm.querySelector('input:not([type="hidden"]), select, textarea') === null) return;
-  const wasRefused = pageForm.querySelector(".error") !== null;
+  // A password is never sent back, so a second check would only find it missing.
+  const checksAgain = pageForm.querySelector(".error") !== null && pageForm.querySelector('[type="password"]') === null;
   for (const link of document.querySelectorAll("a[hreflang]")) {
     link.addEventListener("click", (event) => {
       if (event.ctrlKey || event.metaKey || event.shiftKey) return;
       event.preventDefault();
       const fields = new FormData(pageForm);
-      fields.set("_redraw", wasRefused ? "errors" : "values");
+      fields.set("_redraw", checksAgain ? "errors" : "values");
       post(link.href, fields);
     });
   }
@@ -105,4 +107,9 @@ function reloadWhenRestored() {
     document.body.replaceChildren();
     location.reload();
   });
+}
+
+/** A refused form is the answer to a post. Back would lead to the browser's warning about sending it again. */
+function returnByGet() {
+  if (pageForm !== null) history.replaceState(history.state, "", location.href);
 }
