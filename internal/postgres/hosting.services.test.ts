@@ -1,16 +1,13 @@
-import { execFileSync, spawn } from "node:child_process";
-import { once } from "node:events";
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { inspect } from "node:util";
 import { sql } from "kysely";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { runApp, tempFolder } from "../../test/built-app.ts";
+import { runApp } from "../../test/built-app.ts";
 import { freePort } from "../../test/free-port.ts";
 import { testProvider } from "../../test/service.ts";
 import { systemClock } from "../app/clock.ts";
 import { openDatabase } from "../data/database.ts";
 import { Migrator } from "../data/migrator.ts";
+import { startPgBouncer } from "./pgbouncer.testing.ts";
 import { PASSWORD, usePostgres } from "./postgres-server.testing.ts";
 import { openPostgres } from "./postgres.ts";
 
@@ -127,38 +124,12 @@ test("openDatabase finds the engine `postgres` for a postgresql:// DSN", async (
   expect(database.engine.name === "postgres").toBe(true);
 });
 
-/** PgBouncer in transaction mode, with one connection to the server and otherwise its defaults. */
-async function startPgBouncer(dsn: string) {
-  const url = new URL(dsn);
-  const port = await freePort();
-  const folder = tempFolder({ users: `"app" "${PASSWORD}"\n` });
-  const settings = [
-    "[databases]",
-    `* = host=127.0.0.1 port=${url.port}`,
-    "[pgbouncer]",
-    "listen_addr = 127.0.0.1",
-    `listen_port = ${port}`,
-    "unix_socket_dir =",
-    "auth_type = scram-sha-256",
-    "auth_file = users",
-    "pool_mode = transaction",
-    "default_pool_size = 1",
-  ];
-  writeFileSync(join(folder, "pgbouncer.ini"), `${settings.join("\n")}\n`);
-  const isRoot = process.getuid?.() === 0; // PgBouncer refuses to run as root.
-  if (isRoot) execFileSync("chown", ["-R", "postgres", folder]);
-  const env = { PATH: `${process.env.PATH}:/usr/sbin` };
-  const args = [...(isRoot ? ["--user=postgres"] : []), "pgbouncer.ini"];
-  const child = spawn("pgbouncer", args, { cwd: folder, env, stdio: "ignore" });
-  await once(child, "spawn");
-  onTestFinished(() => void child.kill("SIGKILL"));
-  url.port = String(port);
-  return url.href;
-}
-
 test("behind PgBouncer it migrates and streams, and a slow statement is stopped on the server", async () => {
   const dsn = await postgres.emptyDsn();
-  const database = await open(await startPgBouncer(dsn), { DB_RETRY_FOR: "20s", DB_STATEMENT_TIMEOUT: "500ms" });
+  const database = await open(await startPgBouncer(dsn, ["pool_mode = transaction", "default_pool_size = 1"]), {
+    DB_RETRY_FOR: "20s",
+    DB_STATEMENT_TIMEOUT: "500ms",
+  });
   const slow = { name: "slow", up: () => sql`select pg_sleep(0.8)`.execute(database.query()) };
   expect(await new Migrator(database, systemClock, [slow]).migrate()).toEqual(["slow"]);
   const names = database.query<{ migrations: { name: string } }>().selectFrom("migrations").select("name");

@@ -5,7 +5,7 @@ import { maskSecrets } from "../app/safe-error.ts";
 import type { PostgresDefaults } from "../connections/postgres-defaults.ts";
 import type { RunLogger } from "../runner/runs.ts";
 import { within } from "../runner/within.ts";
-import type { Broker, JobProcessor, QueuedJob } from "./job.ts";
+import type { Broker, JobProcessor, QueuedJob, Verdict } from "./job.ts";
 import { postgresServer } from "./postgres-server.ts";
 import { redisServer } from "./redis-server.ts";
 import { PATIENCE_MS, type QueueServer } from "./server.ts";
@@ -41,7 +41,8 @@ class Retry extends Error {
 /** Keeps jobs on a server. It connects on first use, and takes jobs only once started. */
 export class BullMqBroker implements Broker {
   readonly #server: QueueServer;
-  readonly #inHand = new Set<Promise<void>>();
+  /** The handlers' work, which stopping waits for. Telling the server of its result is not part of it. */
+  readonly #inHand = new Set<Promise<Verdict>>();
   #queue: Queue<StoredData> | undefined;
   #worker: Worker<StoredData> | undefined;
   #warnedAt = -Infinity;
@@ -80,10 +81,9 @@ export class BullMqBroker implements Broker {
       runRetryDelay: 1000,
       settings: { backoffStrategy: (_made: number, _type?: string, error?: Error) => delayAfter(error) },
     };
-    const process = (job: Job<StoredData>, token?: string): Promise<void> => {
-      const processing = processJob(processor, job, token, signal).finally(() => this.#inHand.delete(processing));
-      this.#inHand.add(processing);
-      return processing;
+    const process = async (job: Job<StoredData>, token?: string): Promise<void> => {
+      const verdict = await this.#attempt(processor, job, signal);
+      await carryOut(verdict, job, token);
     };
     const worker = new Worker<StoredData>(this.parts.name, process, options, this.#server.backend);
     worker.on("error", (error) => this.#warn(error));
@@ -116,6 +116,14 @@ export class BullMqBroker implements Broker {
     this.#server.disconnect();
   }
 
+  async #attempt(processor: JobProcessor, job: Job<StoredData>, signal: AbortSignal): Promise<Verdict> {
+    if (signal.aborted) return { is: "interrupted" }; // It was on its way from the server when the signal came.
+    const queued = { ...job.data, id: job.id!, name: job.name };
+    const attempt = processor.attempt(queued, job.attemptsMade + 1, signal);
+    this.#inHand.add(attempt);
+    return attempt.finally(() => this.#inHand.delete(attempt));
+  }
+
   /** BullMQ remembers a failure to get ready for good, so a queue that had one is dropped. */
   async #openQueue(): Promise<Queue<StoredData>> {
     await this.#server.connect();
@@ -141,6 +149,7 @@ export class BullMqBroker implements Broker {
       try {
         return await within(PATIENCE_MS, this.#server.connect(), signal);
       } catch (error) {
+        if (error instanceof AppError) throw error;
         if (performance.now() >= giveUpAt) {
           const problem = `Cannot reach the queue at ${this.#server.address}: ${reasonOf(error)}.`;
           throw new AppError("unavailable", `${problem} Check QUEUE_URL.`);
@@ -158,19 +167,11 @@ export class BullMqBroker implements Broker {
   }
 }
 
-/** Runs one attempt, and throws what BullMQ takes for each verdict. */
-async function processJob(
-  processor: JobProcessor,
-  job: Job<StoredData>,
-  token: string | undefined,
-  signal: AbortSignal,
-): Promise<void> {
-  const queued = { ...job.data, id: job.id!, name: job.name };
-  // A job may have been on its way from the server when the signal came.
-  const verdict = signal.aborted ? undefined : await processor.attempt(queued, job.attemptsMade + 1, signal);
-  if (verdict?.is === "done") return;
-  if (verdict?.is === "retry") throw new Retry(reasonOf(verdict.error), verdict.delayMs);
-  if (verdict?.is === "failed") throw new UnrecoverableError(reasonOf(verdict.error));
+/** Throws what BullMQ takes for each verdict. */
+async function carryOut(verdict: Verdict, job: Job<StoredData>, token: string | undefined): Promise<void> {
+  if (verdict.is === "done") return;
+  if (verdict.is === "retry") throw new Retry(reasonOf(verdict.error), verdict.delayMs);
+  if (verdict.is === "failed") throw new UnrecoverableError(reasonOf(verdict.error));
   await job.moveToWait(token);
   throw new WaitingError();
 }

@@ -1,4 +1,6 @@
 import { createPostgresBackend, runMigrations } from "bullmq";
+import type pg from "pg";
+import { AppError } from "../app/errors.ts";
 import type { PostgresDefaults } from "../connections/postgres-defaults.ts";
 import { readDsn } from "../connections/postgres-dsn.ts";
 import { PostgresPool } from "../connections/postgres-pool.ts";
@@ -18,9 +20,20 @@ export function postgresServer(url: string, defaults: PostgresDefaults): QueueSe
     query_timeout: 6 * PATIENCE_MS, // Frees the connections to a server that has gone silent.
   });
 
-  const migrate = async (): Promise<void> => {
-    const client = await pool.connect();
+  const borrowClient = async (): Promise<pg.PoolClient> => {
     try {
+      return await pool.connect();
+    } catch (error) {
+      const isRefusedByPooler = /unsupported startup parameter.*options/i.test((error as Error).message);
+      if (!isRefusedByPooler) throw error;
+      pool.options.connectionString = target.connectionString;
+      return pool.connect();
+    }
+  };
+  const migrate = async (): Promise<void> => {
+    const client = await borrowClient();
+    try {
+      await checkSearchPath(client);
       await runMigrations(client, SCHEMA);
     } finally {
       client.release(true);
@@ -48,6 +61,15 @@ export function postgresServer(url: string, defaults: PostgresDefaults): QueueSe
       pool.dropConnections();
     },
   };
+}
+
+/** A pooler may refuse or ignore the option. `set` is no way round that: it could reach the pooler's other clients. */
+async function checkSearchPath(client: pg.PoolClient): Promise<void> {
+  const { rows } = await client.query<{ search_path: string }>("show search_path");
+  const first = rows[0]!.search_path.split(",")[0];
+  if (first === SCHEMA) return;
+  const remedy = `Connect directly, or as a role of its own after: alter role NAME set search_path = ${SCHEMA}`;
+  throw new AppError("invalid", `Cannot use QUEUE_URL. Its pooler does not pass search_path on. ${remedy}.`);
 }
 
 /** Adds to the string's own `options`, since `pg` lets those replace the pool's. */

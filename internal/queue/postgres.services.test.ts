@@ -1,5 +1,7 @@
 import { inspect } from "node:util";
+import pg from "pg";
 import { expect, test, vi } from "vitest";
+import { startPgBouncer } from "../postgres/pgbouncer.testing.ts";
 import { PASSWORD, usePostgres } from "../postgres/postgres-server.testing.ts";
 import { eventually, queueWith, testServer } from "./queue.testing.ts";
 
@@ -37,6 +39,18 @@ test("the options for TLS mean what they mean to libpq", async () => {
   await expect(ping(`${url}?sslrootcert=system`)).rejects.toThrow("self-signed certificate");
   const unbound = `${await postgres.emptyDsn()}?channel_binding=require`;
   await expect(ping(unbound)).rejects.toThrow("channel_binding=require needs TLS");
+});
+
+test("behind a pooler, the role's own search_path serves, and without one the remedy is named", async () => {
+  const unprepared = await startPgBouncer(await postgres.emptyDsn(), ["pool_mode = session"]);
+  const { start } = await queueWith({ run() {} }, { QUEUE_URL: unprepared });
+  await expect(start()).rejects.toThrow("alter role NAME set search_path = bullmq");
+
+  const dsn = await postgres.createDatabase("pooled");
+  const admin = new pg.Client(dsn);
+  await admin.connect();
+  await admin.query("alter role app in database pooled set search_path = bullmq").finally(() => admin.end());
+  await runsAJob(unprepared.replace(/\w+$/, "pooled"));
 });
 
 test("a refusal names QUEUE_URL, and holds no password", async () => {

@@ -141,11 +141,15 @@ export function testServer(server: Server) {
   test("a frozen server holds up neither stopping nor closing", async () => {
     const settings = await server.emptyQueue();
     const proxy = await freezableProxy(settings.QUEUE_URL!);
-    const run = vi.fn(proxy.freeze);
+    const run = vi.fn(async (ending: unknown, { signal }: JobRun) => {
+      await once(signal, "abort");
+      if (ending === "throws") signal.throwIfAborted();
+    });
     const { provider, queue, start } = await queueWith({ run }, { ...settings, QUEUE_URL: proxy.url });
-    await queue.add("sample", 1);
+    for (const ending of ["returns", "throws"]) await queue.add("sample", ending);
     const stop = await start();
-    await eventually(() => expect(run).toHaveBeenCalled());
+    await eventually(() => expect(run).toHaveBeenCalledTimes(2));
+    proxy.freeze();
     await stop();
     await expect(provider.close()).resolves.toBeUndefined();
   });
