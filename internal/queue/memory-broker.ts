@@ -56,8 +56,9 @@ export class MemoryBroker implements Broker {
       while (this.#loops.size > 0) await Promise.all(this.#loops);
       const [soonest] = this.#waiting;
       if (soonest === undefined || this.#stopping.signal.aborted) break;
-      if (skips === MAX_DRAIN_SKIPS)
+      if (skips === MAX_DRAIN_SKIPS) {
         throw new Error(`The queue does not drain: ${soonest.job.name} keeps coming back.`);
+      }
       const skippedMs = soonest.dueAt - performance.now();
       for (const entry of this.#waiting) entry.dueAt -= skippedMs + 1;
       this.#startLoops();

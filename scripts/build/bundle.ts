@@ -45,6 +45,7 @@ export async function bundleProgram(rules: Rules, target: Target): Promise<Progr
   for (const name of rules.ship) plan.shipped.set(name, findPackage(name, ".")!);
   const chunks = await splitUntilSettled(options, rules, plan);
   await handleWarnings(chunks.warnings, plan);
+  checkTemplateImports(chunks, plan);
   mkdirSync(outdir, { recursive: true });
   for (const { path, contents } of chunks.outputFiles) writeFileSync(path, contents);
 
@@ -91,6 +92,7 @@ async function splitUntilSettled(options: BuildOptions, rules: Rules, plan: Plan
 
 /** Prints the warnings about the project's own code, and fails on an import whose target cannot be known. */
 async function handleWarnings(warnings: Message[], plan: Plan): Promise<void> {
+  for (const warning of plan.warnings) console.error(`Warning: ${warning}`);
   for (const warning of warnings) {
     const { id, location } = warning;
     if (location === null || !isProjectFile(location.file)) continue;
@@ -105,6 +107,16 @@ async function handleWarnings(warnings: Message[], plan: Plan): Promise<void> {
           `write import(${NOT_BUNDLED} name).`,
       );
     }
+  }
+}
+
+/** No plugin sees the files that a template in import() matches, so a CommonJS one would lose its named exports. */
+function checkTemplateImports({ metafile }: Chunks, { workers }: Plan): void {
+  for (const { entryPoint } of Object.values(metafile.outputs)) {
+    if (entryPoint === undefined || !/\.c?js$/.test(entryPoint) || !isProjectFile(entryPoint)) continue;
+    if (metafile.inputs[entryPoint]?.format !== "cjs" || workers.has(entryPoint)) continue;
+    const remedy = "Make it an ES module, or import it by a plain string.";
+    throw new BuildError(`${entryPoint}: It is CommonJS, and a template in import() would lose its exports. ${remedy}`);
   }
 }
 

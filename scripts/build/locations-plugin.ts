@@ -4,10 +4,11 @@ import { type OnLoadResult, type Plugin, transform } from "esbuild";
 import { BuildError } from "./errors.ts";
 import { isProjectFile } from "./imports-plugin.ts";
 import type { Plan } from "./plan.ts";
-import { builtNameOf, planNamedPackages, planNearbyFiles } from "./run-time-paths.ts";
+import { builtNameOf, planNamedPackages, planNearbyFiles, warnOfWorkingFolder } from "./run-time-paths.ts";
 
 /** A quick test, which spares most files a second parse. */
-const MAY_USE_PATHS = /import\.meta|createRequire|transport|__dirname|__filename/;
+const MAY_USE_PATHS = /import\.meta|createRequire|transport|__dirname|__filename|["'`](\.\/)?internal\//;
+const TEST = /\.test\.[cm]?[jt]sx?$/;
 
 /**
  * Gives each of the project's modules an `import.meta` of its own, as if build/ had the project's layout:
@@ -34,6 +35,9 @@ export function locationsPlugin(plan: Plan): Plugin {
 }
 
 async function loadModule(path: string, plan: Plan): Promise<OnLoadResult | undefined> {
+  // A template in import() matches the tests beside its modules too, which would ship the test runner.
+  if (TEST.test(path)) return { contents: `throw new Error("Tests are not part of the build."); export {};` };
+
   const source = readFileSync(path, "utf8");
   if (!MAY_USE_PATHS.test(source)) return undefined;
 
@@ -42,7 +46,7 @@ async function loadModule(path: string, plan: Plan): Promise<OnLoadResult | unde
     sourcefile: path,
     loader: path.endsWith("x") ? "tsx" : "ts",
     tsconfigRaw: readFileSync("tsconfig.json", "utf8"),
-    define: { "import.meta": "importMeta" },
+    define: { "import.meta": "__importMeta" },
     charset: "utf8",
     sourcemap: true,
   });
@@ -51,16 +55,19 @@ async function loadModule(path: string, plan: Plan): Promise<OnLoadResult | unde
       `${file}: A bundled file has no __dirname or __filename. Make it a .ts file, with import.meta.`,
     );
   }
-  if (code.includes("importMeta.resolve")) plan.needsEsm = true;
+  if (code.includes("__importMeta.resolve")) plan.needsEsm = true;
   planNamedPackages(code, plan);
-  if (!/\bimportMeta\b/.test(code)) return undefined;
+  if (!/\b__importMeta\b/.test(code)) {
+    warnOfWorkingFolder(file, code, plan);
+    return undefined;
+  }
 
   if (file.startsWith("../")) {
     throw new BuildError(`${file}: It uses import.meta from outside the project. Move it in, or compile its package.`);
   }
   const lines = [
     planNearbyFiles(file, code, plan),
-    `import importMeta from ${JSON.stringify(`import-meta:${file}`)};`,
+    `import __importMeta from ${JSON.stringify(`import-meta:${file}`)};`,
     `//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString("base64")}`,
   ];
   return { contents: lines.join("\n"), loader: "js" };

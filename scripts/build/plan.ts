@@ -8,6 +8,7 @@ export class Plan {
   readonly workers = new Set<string>();
   /** Files that the code may read at run time. */
   readonly dataFiles = new Set<string>();
+  readonly warnings = new Set<string>();
   /** Whether the program would behave differently as CommonJS. */
   needsEsm = false;
 }

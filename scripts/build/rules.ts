@@ -46,17 +46,21 @@ function readRulesFile(path: string): Rules {
   };
 
   const { bundle = [], ship = [], copy = [], defer = [], ...others } = readObject(path);
-  for (const key of Object.keys(others))
-    refuse(`The key "${key}" is unknown. Use "bundle", "ship", "copy" or "defer".`);
+  const [unknown] = Object.keys(others);
+  if (unknown !== undefined) refuse(`The key "${unknown}" is unknown. Use "bundle", "ship", "copy" or "defer".`);
   if (!isListOf(bundle, isName)) return refuse(`"bundle" must be a list of npm packages.`);
   if (!isListOf(ship, isName)) return refuse(`"ship" must be a list of npm packages.`);
   if (!isListOf(copy, isCopy)) return refuse(`"copy" must be a list of { "from": PATH, "to": PATH inside build/ }.`);
-  if (!isListOf(defer, isDeferral))
+  if (!isListOf(defer, isDeferral)) {
     return refuse(`"defer" must be a list of { "builtIn": "http2", "usedBy": PACKAGE }.`);
+  }
 
-  for (const name of ship) if (!findPackage(name, ".")) refuse(`${name} is not installed. Run: npm install ${name}.`);
-  for (const { from } of copy)
+  for (const name of ship) {
+    if (!findPackage(name, ".")) refuse(`${name} is not installed. Run: npm install ${name}.`);
+  }
+  for (const { from } of copy) {
     if (!existsSync(from)) refuse(`${from} does not exist. Write it from the project's root.`);
+  }
   return { bundle, ship, copy, defer };
 }
 

@@ -7,6 +7,7 @@ import type { Plan } from "./plan.ts";
 
 const TYPESCRIPT = /\.[cm]?tsx?$/;
 const JAVASCRIPT = /\.[cm]?js$/;
+const CLIMB = /^\/?\.\.(\/\.\.)*\/?$/;
 const IMPORTS = /(\bfrom |\bimport\(? ?)"[^"\n]*"/g;
 /** A string, or a fixed part of a template. esbuild has printed the code, so quotes are double and comments are gone. */
 const STRINGS = /(?<=["`}])[^"`{}\n]+?(?=["`]|\$\{)/g;
@@ -19,7 +20,7 @@ function stringsIn(code: string): string[] {
 export function planNamedPackages(code: string, plan: Plan): void {
   // pino starts a transport in a thread, from files of its own.
   const hasTransport = /\btransport\b/.test(code) && /\b(targets?|pipeline)\b/.test(code);
-  if (!hasTransport && !/\bcreateRequire\b|\bimportMeta\.resolve\b/.test(code)) return;
+  if (!hasTransport && !/\bcreateRequire\b|\b__importMeta\.resolve\b/.test(code)) return;
 
   const { dependencies, devDependencies, optionalDependencies } = readManifest(".");
   const declared = Object.keys({ ...dependencies, ...devDependencies, ...optionalDependencies });
@@ -39,12 +40,8 @@ export function planNearbyFiles(file: string, code: string, plan: Plan): string 
   for (const path of dataFilesIn(folder)) plan.dataFiles.add(path);
   if (/\b(isMainThread|parentPort)\b/.test(code)) plan.workers.add(file);
 
-  // The second form reads join(folder, "..", "mail") as one path.
-  const strings = new Set([...stringsIn(code), ...stringsIn(code.replaceAll('", "', "/"))]);
   let built = code;
-  for (const text of strings) {
-    const path = existingPath(posix.join(folder, text));
-    if (path === undefined) continue;
+  for (const { text, path } of pathsNamedIn(code, folder)) {
     checkIsSource(file, path);
     checkIsNotRequired(file, code, text);
     if (statSync(path).isDirectory()) {
@@ -57,12 +54,36 @@ export function planNearbyFiles(file: string, code: string, plan: Plan): string 
     }
   }
   return built;
+}
 
-  function existingPath(written: string): string | undefined {
-    const path = written.replace(/\/$/, "");
-    const isAbove = `${folder}/`.startsWith(`${path}/`) || /^[./]*$/.test(path);
-    if (isAbove || path === "package.json") return undefined; // The build has these anyway.
-    return [path, path.replace(/\.js$/, ".ts")].find((each) => existsSync(each));
+/** The strings that name a file or folder: from the module's folder, or from one that it climbs to, as with "../..". */
+function* pathsNamedIn(code: string, folder: string): Generator<{ text: string; path: string }> {
+  // The second form reads join(folder, "..", "mail") as one path.
+  const strings = [...stringsIn(code), ...stringsIn(code.replaceAll('", "', "/"))];
+  const climbs = strings.filter((text) => CLIMB.test(text));
+  for (const start of new Set([".", ...climbs])) {
+    for (const text of new Set(strings)) {
+      const path = existingPath(posix.join(folder, start, text), folder);
+      if (path !== undefined) yield { text, path };
+    }
+  }
+}
+
+function existingPath(written: string, folder: string): string | undefined {
+  const path = written.replace(/\/$/, "");
+  const isAbove = `${folder}/`.startsWith(`${path}/`) || /^[./]*$/.test(path);
+  if (isAbove || path === "package.json") return undefined; // The build has these anyway.
+  return [path, path.replace(/\.js$/, ".ts")].find((each) => existsSync(each));
+}
+
+/** Such a path works from source and under `make run`, and nowhere else. */
+export function warnOfWorkingFolder(file: string, code: string, plan: Plan): void {
+  if (!/^(internal|cmd)\//.test(file)) return;
+  for (const text of stringsIn(code)) {
+    const isDataPath = /^(\.\/)?internal\/./.test(text) && !TYPESCRIPT.test(text);
+    if (!isDataPath || !existsSync(text)) continue;
+    const remedy = "Find it with new URL(path, import.meta.url), by a path from this module.";
+    plan.warnings.add(`${file}: ${text} is found only when the program runs in the project's folder. ${remedy}`);
   }
 }
 

@@ -120,6 +120,32 @@ test("a module finds its files through import.meta, and stack traces point to it
   expect(output).toMatch(/\nC$/);
 });
 
+test("a path may start at the project's root, and one from the working folder gets a warning", async () => {
+  const printed = vi.spyOn(console, "error").mockImplementation(() => {});
+  onTestFinished(() => printed.mockRestore());
+  const folder = await build({
+    [MAIN]: `import { readFileSync } from "node:fs";
+      import "./other.ts";
+      const importMeta = import.meta;
+      const root = new URL("../..", importMeta.url);
+      console.log(readFileSync(new URL("internal/own/a.txt", root), "utf8"));`,
+    "cmd/app/other.ts": `export const path = './internal/own/a.txt';`,
+    "internal/own/a.txt": "A",
+  });
+  expect(run(folder)).toBe("A");
+  expect(printed.mock.calls).toEqual([[expect.stringMatching(/other\.ts: .*a\.txt is found only when/)]]);
+});
+
+test("a template in import() takes the modules that it matches, but not their tests", async () => {
+  const folder = await build({
+    [MAIN]: "import(`./reports/${process.argv[2] ?? 'a'}.ts`).then(({ name }) => console.log(name));",
+    "cmd/app/reports/a.ts": `export const name = "A";`,
+    "cmd/app/reports/a.test.ts": `import "runner";`,
+    ...installed("runner", ""),
+  });
+  expect([run(folder), existsSync(join(folder, "node_modules"))]).toEqual(["A", false]);
+});
+
 test.each([
   `new URL("./thread.ts", import.meta.url)`,
   `new URL("thread.js", import.meta.url)`,
@@ -190,6 +216,10 @@ test.each([
       "cmd/app/a.cjs": "",
     },
     /main\.ts: .*Import that file/,
+  ],
+  [
+    { [MAIN]: "import(`./old/${process.argv[2]}.cjs`);", "cmd/app/old/a.cjs": "exports.a = 1" },
+    /a\.cjs: .*Make it an ES module/,
   ],
   [{ [RULES]: "{ // why\n}" }, /own\/build\.json: .*without comments/],
   [{ [RULES]: `{ "bundel": [] }` }, /own\/build\.json: The key "bundel" is unknown/],
