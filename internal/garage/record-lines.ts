@@ -1,5 +1,10 @@
 import { type FileRecord, MAX_RECORD_CHARS, type RecordParser, refusal } from "./record.ts";
 
+const MISTAKES: readonly (readonly [RegExp, string])[] = [
+  [/^```/, "is a Markdown fence. Remove the fences around the JSON."],
+  [/^(\/\/|\/\*|#)/, "is a comment, which JSON does not allow. Remove the comments."],
+];
+
 /** JSON Lines. Blank lines are skipped. */
 export class LinesParser implements RecordParser {
   #rest = "";
@@ -26,8 +31,15 @@ export class LinesParser implements RecordParser {
     try {
       return { position, value: JSON.parse(line.trim()) }; // Trimming also drops the BOM of a file that was appended.
     } catch {
+      this.#refuseKnownMistake(line.trim());
       return { position, value: undefined };
     }
+  }
+
+  /** These are about the whole file, whose other lines would only repeat the complaint. */
+  #refuseKnownMistake(line: string): void {
+    const mistake = MISTAKES.find(([pattern]) => pattern.test(line))?.[1];
+    if (mistake !== undefined) throw refusal(`Line ${this.#lineNumber} ${mistake}`);
   }
 
   #checkLength(line: string): void {

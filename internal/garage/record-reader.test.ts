@@ -46,6 +46,8 @@ test.each([
   ["a final comma", "\n\n[\n{},\n]", "on line 5. There is a comma too many"],
   ["a missing comma", "[\n{}\n{}]", "on line 3. In record 1"],
   ["a missing end", "[{},\n{}", "ends in record 2"],
+  ["a Markdown fence", "```json\n[]\n```", "Line 1 is a Markdown fence"],
+  ["a comment", "{}\n// cars\n{}", "Line 2 is a comment"],
   ["two arrays", "[]\n[]", "on line 2. There is more after the closing ]"],
   ["deep nesting", "[".repeat(100_000), "Record 1, near line 1, is nested more than 32 deep"],
   ["a huge record", `[{},\n"${"x".repeat(70_000)}"]`, "Record 2, near line 2, is longer than 64 KiB"],
