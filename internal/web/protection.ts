@@ -19,7 +19,7 @@ declare module "fastify" {
 
 /** Adds security headers, CORS when configured, and the rate limits, which replicas share when there is a `store`. */
 export async function protect(app: FastifyInstance, config: WebServerConfig, store?: SharedCounts): Promise<void> {
-  await addSecurityHeaders(app);
+  addSecurityHeaders(app);
   if (config.corsOrigins !== undefined) {
     const { allowOrigins } = await import("./cors.ts");
     await allowOrigins(app, config.corsOrigins);

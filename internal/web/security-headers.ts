@@ -1,17 +1,74 @@
-import helmetPlugin from "@fastify/helmet";
-import type { FastifyInstance } from "fastify";
-import helmet from "helmet";
+// Helmet is called directly. Its Fastify plugin parses the options anew for each request, and makes a closure that V8
+// keeps, with the whole request, until a full collection.
+import { randomBytes } from "node:crypto";
+import type { FastifyInstance, FastifyReply } from "fastify";
+import helmet, { type HelmetOptions } from "helmet";
+
+export type RouteHelmetOptions = HelmetOptions & {
+  /** Allows the inline scripts and styles that carry `reply.cspNonce`. */
+  readonly enableCSPNonces?: boolean;
+  readonly skipRoute?: boolean;
+};
+
+declare module "fastify" {
+  interface RouteShorthandOptions {
+    /** Replaces some of Helmet's options for this route. `false` sends none of its headers. */
+    helmet?: RouteHelmetOptions | false;
+  }
+
+  interface FastifyContextConfig {
+    helmet?: RouteHelmetOptions;
+  }
+
+  interface FastifyReply {
+    cspNonce: { script: string; style: string };
+    /** Sets the headers again, with these options over the route's. */
+    helmet(options?: HelmetOptions): void;
+  }
+}
 
 /** Upgrading requests would break any page that is served over plain HTTP. */
-const OPTIONS = { contentSecurityPolicy: { directives: { upgradeInsecureRequests: null } } };
+const DEFAULTS = { contentSecurityPolicy: { directives: { upgradeInsecureRequests: null } } };
 
-/** Sets Helmet's headers on every response. A route changes them with `config.helmet`. */
-export async function addSecurityHeaders(app: FastifyInstance): Promise<void> {
-  // The plugin parses its options anew for each request, so it is left only the routes that have their own.
-  await app.register(helmetPlugin, { ...OPTIONS, global: false });
-  const setHeaders = helmet(OPTIONS);
-  app.addHook("onRequest", (request, reply, next) => {
-    if ("helmet" in request.routeOptions.config) return next();
-    setHeaders(request.raw, reply.raw, () => next());
+/** Sets Helmet's headers on every response. */
+export function addSecurityHeaders(app: FastifyInstance): void {
+  const setDefaultHeaders = helmet(DEFAULTS);
+
+  app.decorateReply("cspNonce");
+  app.decorateReply("helmet", function (options?: HelmetOptions) {
+    setHeaders(this, { ...DEFAULTS, ...this.routeOptions.config.helmet, ...options } as HelmetOptions);
   });
+  app.addHook("onRoute", (route) => {
+    if (route.helmet === undefined) return;
+    route.config = { ...route.config, helmet: route.helmet || { skipRoute: true } };
+  });
+  app.addHook("onRequest", (request, reply, next) => {
+    const own = request.routeOptions.config.helmet;
+    if (own === undefined) setDefaultHeaders(request.raw, reply.raw, rethrow);
+    else if (!own.skipRoute) setRouteHeaders(reply, { ...DEFAULTS, ...own });
+    next();
+  });
+}
+
+function setRouteHeaders(reply: FastifyReply, options: RouteHelmetOptions): void {
+  if (!options.enableCSPNonces) return setHeaders(reply, options);
+  reply.cspNonce = { script: randomBytes(16).toString("hex"), style: randomBytes(16).toString("hex") };
+  if (options.contentSecurityPolicy === false) return setHeaders(reply, options);
+
+  const policy = options.contentSecurityPolicy === true ? {} : options.contentSecurityPolicy;
+  const directives = { ...policy?.directives };
+  for (const [kind, nonce] of Object.entries(reply.cspNonce)) {
+    const name = `${kind}-src` in directives ? `${kind}-src` : `${kind}Src`;
+    const sources = directives[name];
+    directives[name] = [...(Array.isArray(sources) ? sources : []), `'nonce-${nonce}'`];
+  }
+  setHeaders(reply, { ...options, contentSecurityPolicy: { ...policy, directives } });
+}
+
+function setHeaders(reply: FastifyReply, options: HelmetOptions): void {
+  helmet(options)(reply.request.raw, reply.raw, rethrow);
+}
+
+function rethrow(error?: unknown): void {
+  if (error) throw error;
 }
