@@ -43,7 +43,7 @@ export function wallTime(args: string[], expected: string): Measure {
   };
 }
 
-/** The server is warmed up once, and then idles between its turns. */
+/** The server starts for its first turn, and idles between turns. */
 export function underLoad(command: Command, request: Request): Measure {
   let server: Child | undefined;
   let port: number;
@@ -51,11 +51,10 @@ export function underLoad(command: Command, request: Request): Measure {
     if (server === undefined) {
       server = new Child(await command(), { probe: true });
       port = await server.port();
-      await load(port, request, 5000, CONNECTIONS);
     }
     const before = await server.usage();
     const startedAt = performance.now();
-    const answers = await load(port, request, process.env.PROFILE ? 10_000 : 250, CONNECTIONS);
+    const answers = await load(port, request, process.env.PROFILE ? 15_000 : 250, CONNECTIONS);
     const perSecond = (answers * 1000) / (performance.now() - startedAt);
     return { cpuUs: ((await server.usage()).cpuUs - before.cpuUs) / answers, perSecond };
   };

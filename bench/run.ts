@@ -19,12 +19,12 @@ function medianOf(samples: readonly Sample[]): Sample {
 }
 
 /** Contenders take turns, and each round reverses their order, so that a drifting machine favours none. */
-async function measure({ contenders, rounds }: Row): Promise<Record<string, Sample>> {
+async function measure({ contenders, rounds, warmUpRounds = 0 }: Row): Promise<Record<string, Sample>> {
   const turns = Object.entries(contenders).map(([name, take]) => ({ name, take, samples: [] as Sample[] }));
-  for (let round = 0; round < Number(ROUNDS || rounds); round++) {
+  for (let round = 0; round < warmUpRounds + Number(ROUNDS || rounds); round++) {
     for (const { take, samples } of round % 2 ? turns.toReversed() : turns) samples.push(await take());
   }
-  return Object.fromEntries(turns.map(({ name, samples }) => [name, medianOf(samples)]));
+  return Object.fromEntries(turns.map(({ name, samples }) => [name, medianOf(samples.slice(warmUpRounds))]));
 }
 
 function pick<T>(choices: Readonly<Record<string, T>>, name: string, variable: string): T {
