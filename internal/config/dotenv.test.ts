@@ -24,6 +24,7 @@ test.each([
   ["MY_KEY='C:\\new\\'\nB=''", "C:\\new\\"],
   ["MY_KEY='a\nb\\'\nB='c'", "a\nb\\"],
   ["MY_KEY=C:\\data", "C:\\data"],
+  ['MY_KEY=`it\'s "so"`', `it's "so"`],
   ["MY_KEY=pay$day7", "pay$day7"],
   ["MY_KEY=$2b$10$abc$", "$2b$10$abc$"],
   ['MY_KEY="pay\\$day7"', "pay$day7"],
@@ -102,7 +103,9 @@ test.each([
   ['MY_KEY="a\\tb"', "a\\tb", "other readers take them for escapes"],
   ["A=pa$$word\nMY_KEY=${A}", "pa$$word", "Compose reads it as one $"],
   ["A=1\nMY_KEY=${A}\nA=2", "2", "given twice"],
-  ["MY_KEY=1\nMY_KEY=${MY_KEY}2", "12", "given twice"],
+  ["MY_KEY=1\nMY_KEY=${MY_KEY}2\nMY_KEY=${MY_KEY}3", "123", "given twice"],
+  ["MY_KEY=`date`", "date", "a command to a shell"],
+  ["MY_KEY=$${OUTER}", "$x", "text to Compose"],
 ])("%j reads as %j, with a warning", (content, expected, warning) => {
   expect(read(content, { OUTER: "x" })).toBe(expected);
   expect(warnings(content, { OUTER: "x" })).toEqual([expect.stringContaining(warning)]);

@@ -23,7 +23,7 @@ export function scanDotenv(content: string, file: string, layer: Layer): void {
     const [head, key] = ASSIGNMENT.exec(line) ?? [];
     if (head && key) {
       const scanned = scanValue(text, start + head.length);
-      layer.set(key, { ...scanned.value, source });
+      layer.set(key, { ...scanned.value, source, replaces: layer.settings.get(key) });
       end = scanned.end;
     } else if (!isLineOver(line)) {
       const continuesValue = text.endsWith("\\\n", start);
@@ -83,7 +83,7 @@ function scanQuoted(text: string, start: number): Scanned {
   const body = text.slice(start + 1, close);
   if (body.includes(quote)) return refused(`a backslash does not escape a quote; ${remedy}`, end);
   if (quote === "'") return { value: { text: body }, end };
-  if (quote === "`") return { value: { text: body, expands: true, warning: dollarWarning(body) }, end };
+  if (quote === "`") return { value: { text: body, expands: true, warning: backtickWarning(body) }, end };
   return { value: decodeDoubleQuoted(body), end };
 }
 
@@ -115,7 +115,15 @@ function decodeDoubleQuoted(body: string): Scanned["value"] {
   return { text: body.replaceAll("\\n", "\n").replaceAll("\\r", "\r"), expands: true, escapesDollar: true, warning };
 }
 
+/** A value that holds a single quote may have no other way to be written. */
+function backtickWarning(body: string): string | undefined {
+  if (body.includes("'")) return dollarWarning(body);
+  return "backticks are quotes here, but text to Compose and a command to a shell; use other quotes";
+}
+
 function dollarWarning(text: string): string | undefined {
+  if (/(?<!\\)\$\$\{/.test(text))
+    return "$${…} is a $ and a reference here, but text to Compose; use single quotes for the text";
   if (/(?<!\\)\$\$/.test(text)) return "$$ is kept, but Compose reads it as one $; use single quotes";
   if (/(?<!\\)\$\(/.test(text))
     return "$(…) is text here, and only a shell runs it; write its result, or use single quotes";

@@ -9,6 +9,8 @@ export interface Setting {
   readonly problem?: string | undefined;
   /** Why the text may not be what was meant. It too is reported only if a field reads this setting. */
   readonly warning?: string | undefined;
+  /** The earlier line of the same file that this one replaces. */
+  readonly replaces?: Setting | undefined;
   /** Whether ${NAME} in the text is a reference. */
   readonly expands?: boolean;
   /** Whether \$ is then a plain $. Otherwise it is refused. */

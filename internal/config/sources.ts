@@ -129,12 +129,9 @@ export class Sources {
 
   /** The settings that a match hides: an earlier line of its file, then the weaker sources. */
   #findBeneath({ name, setting }: Match): Match[] {
-    const index = this.#strongestFirst.findIndex(
-      (layer) => layer.settings.get(name) === setting || layer.repeats.get(name) === setting,
-    );
+    const index = this.#strongestFirst.findIndex((layer) => holds(layer, name, setting));
     const weaker = this.#strongestFirst.slice(index + 1).flatMap((layer) => findInLayer(layer, name, true) ?? []);
-    const earlier = this.#strongestFirst[index]?.repeats.get(name);
-    return earlier && earlier !== setting ? [{ name, setting: earlier }, ...weaker] : weaker;
+    return setting.replaces ? [{ name, setting: setting.replaces }, ...weaker] : weaker;
   }
 
   #referencedText(match: Match, referrers: readonly Match[]): string {
@@ -173,6 +170,12 @@ function findInLayer(layer: Layer, name: string, allowBlank: boolean): Match | u
   }
   if (!setting || isServiceLink(name, setting)) return undefined;
   return allowBlank || !isBlank(setting) ? { name, setting } : undefined;
+}
+
+function holds(layer: Layer, name: string, setting: Setting): boolean {
+  let line = layer.settings.get(name);
+  while (line !== undefined && line !== setting) line = line.replaces;
+  return line !== undefined;
 }
 
 function findPartsInLayer(layer: Layer, name: string, allowBlank: boolean): Match[] {
