@@ -1,6 +1,7 @@
 import type { TLocalizedValidationError as SchemaError } from "typebox/error";
 import { AppError, type FieldError, quote, shorten } from "../app/errors.ts";
 import { pathTo } from "./schema-errors.ts";
+import { withoutOtherChoices } from "./union-errors.ts";
 
 /** The most fields that one answer lists. */
 export const MAX_BAD_FIELDS = 20;
@@ -8,7 +9,8 @@ export const MAX_BAD_FIELDS = 20;
 const UNKNOWN = "is not a known field";
 
 /** Says in a sentence what is wrong first, and lists each bad field. */
-export function describeBadFields(errors: readonly SchemaError[], part: string): AppError {
+export function describeBadFields(found: readonly SchemaError[], part: string): AppError {
+  const errors = withoutOtherChoices(found);
   const messages = new Map<string, string>();
   for (const error of errors) {
     for (const { field, message } of fieldsOf(error, errors)) {

@@ -11,7 +11,10 @@ const fields = [{ field: "email", message: "is taken" }];
 const failing: Routes = async (app) => {
   const schema = { response: { "4xx": Type.Object({ error: Type.String() }) } };
   app.get("/taken", { schema }, () => Promise.reject(new AppError("conflict", "Taken.", { fields })));
-  app.get("/crash/:id", () => Promise.reject(new Error("inner detail")));
+  app.get("/crash/:id", (_request, reply) => {
+    reply.headers({ "content-encoding": "gzip", "content-disposition": "attachment", "cache-control": "max-age=60" });
+    throw new Error("inner detail");
+  });
 };
 
 async function sendRaw(url: string, text: string) {
@@ -32,6 +35,13 @@ const FAILURES = [
 test("an error's fields are sent, whatever the route's schema lists", async () => {
   const { call } = await startService({ routes: () => failing });
   expect((await call("GET /taken")).body).toEqual({ error: "Taken.", fields });
+});
+
+test("an error has none of the headers that describe the body that its handler meant to send", async () => {
+  const { call } = await startService({ routes: () => failing });
+  const { body, headers } = await call("GET /crash/1");
+  expect(body).toEqual({ error: "Internal Error" });
+  expect([headers.get("content-disposition"), headers.get("cache-control")]).toEqual([null, null]);
 });
 
 test("one getter formats every error of the server", async () => {

@@ -44,10 +44,19 @@ export function answerErrors(app: FastifyInstance, errorPage: ErrorPage | undefi
     const answer = answerFor(withAllBadFields(error, request));
     const isHangUp = request.raw.errored === error;
     if (answer.status >= 500 && !isHangUp) request.log.error({ err: error, requestId: request.id }, "Request failed");
+    forgetIntendedBody(reply);
     if (answer.status === 503) reply.header("retry-after", 1);
     if (isClientFault(error) && error.headers !== undefined) reply.headers(error.headers);
     return respond(request, reply, answer);
   });
+}
+
+/** A handler may have described its answer before it failed. A browser would unzip, save or cache the error as that. */
+function forgetIntendedBody(reply: FastifyReply): void {
+  for (const name of ["content-disposition", "content-encoding", "etag", "expires", "last-modified"]) {
+    reply.removeHeader(name);
+  }
+  if (/max-?age=[1-9]/.test(String(reply.getHeader("cache-control")))) reply.removeHeader("cache-control");
 }
 
 /** Answers a URL that the router cannot read. No hook runs for it, so it has no scope and no id yet. */

@@ -1,3 +1,5 @@
+import { Check } from "typebox/schema";
+
 /** The keywords of JSON Schema that say what a text should become. */
 export interface TextSchema {
   readonly type?: string | readonly string[];
@@ -80,7 +82,8 @@ function choicesOf(schema: TextSchema): readonly TextSchema[] {
 }
 
 function takesAsText(schema: TextSchema, text: string): boolean {
-  return schema.type === "string" && (schema.const === undefined || schema.const === text);
+  if (schema.type !== "string") return false;
+  return schema.const === undefined ? Check(schema, text) : schema.const === text;
 }
 
 function convertItems(texts: readonly unknown[], { items = {} }: TextSchema): unknown[] {
@@ -90,12 +93,11 @@ function convertItems(texts: readonly unknown[], { items = {} }: TextSchema): un
   });
 }
 
-function convertScalar(text: string, { type }: TextSchema): number | boolean | undefined {
+function convertScalar(text: string, { type }: TextSchema): number | bigint | boolean | undefined {
   if (type === "boolean" && (text === "true" || text === "false")) return text === "true";
-  if (type !== "integer" && type !== "number") return undefined;
-  if (!/^-?\d+(\.\d+)?$/.test(text)) return undefined;
-  const number = Number(text);
-  // Past 2^53 an integer would silently become its neighbour.
-  const isRounded = type === "integer" && Math.abs(number) > Number.MAX_SAFE_INTEGER;
-  return isRounded ? undefined : number;
+  if (type === "bigint" && /^-?\d+$/.test(text)) return BigInt(text);
+  if (type === "number" && /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(text)) return Number(text);
+  if (type !== "integer" || !/^-?\d+(\.0+)?$/.test(text)) return undefined;
+  // Past 2^53 an integer would silently become its neighbor.
+  return Number.isSafeInteger(Number(text)) ? Number(text) : undefined;
 }

@@ -12,11 +12,20 @@ export function lowerCaseNames(schema: TextSchema): TextSchema {
     const entries = Object.entries(schema.properties).map(([name, property]) => [name.toLowerCase(), property]);
     copy.properties = Object.fromEntries(entries);
   }
+  if (schema.patternProperties !== undefined) {
+    const entries = Object.entries(schema.patternProperties);
+    copy.patternProperties = Object.fromEntries(entries.map(([pattern, each]) => [lowerCasePattern(pattern), each]));
+  }
   for (const combiner of COMBINERS) {
     const parts = schema[combiner];
     if (parts !== undefined) copy[combiner] = parts.map(lowerCaseNames);
   }
   return copy;
+}
+
+/** Escapes such as `\D` and `\p{L}` keep their capitals. */
+function lowerCasePattern(pattern: string): string {
+  return pattern.replaceAll(/\\p\{.*?\}|\\.|[a-z]/gi, (piece) => (piece.length === 1 ? piece.toLowerCase() : piece));
 }
 
 /** The names that the schema writes with capitals. */

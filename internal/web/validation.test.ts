@@ -28,6 +28,8 @@ test.each([
   [Type.Union([Type.Integer(), Type.Literal("all")]), "v=all", "all"],
   [Type.Union([Type.Integer(), Type.String()]), "v=3", "3"],
   [Type.Union([Type.Integer(), Integers]), "v=3&v=4", [3, 4]],
+  [Type.Union([Type.String({ format: "uuid" }), Type.Integer()]), "v=3", 3],
+  [Type.Number(), "v=1e-7", 1e-7],
   [Type.Enum([10, 20]), "v=20", 20],
   [Type.Literal(5), "v=5", 5],
   [{ type: ["integer", "null"] }, "v=5", 5],
@@ -65,6 +67,30 @@ test("a header's name matches however the schema writes it, and the handler find
     { in: "headers", field: "x-reason", message: "is required" },
     { in: "headers", field: "x-count", message: "must be integer" },
   ]);
+});
+
+test("a pattern of headers matches in any case too", async () => {
+  const headers = Type.Record(Type.String({ pattern: "^X-Limit-\\D+$" }), Type.Integer());
+  const { fields } = await post({ headers }, { headers: { "x-limit-day": "junk" } });
+  expect(fields).toEqual([{ in: "headers", field: "x-limit-day", message: "must be integer" }]);
+});
+
+test("a bigint keeps every digit", () => {
+  const params = { id: "9007199254740993" };
+  const route = { method: "GET", url: "/", httpPart: "params", schema: Type.Object({ id: Type.BigInt() }) };
+  expect([compileValidator(route)(params), params.id]).toEqual([true, 9007199254740993n]);
+});
+
+test.each([
+  [{ kind: "card", digits: 1 }, "0/digits must be string"],
+  [{ kind: "bank" }, "0/iban is required"],
+  [{ kind: "cash" }, '0/kind must be "bank" or "card"'],
+])("of a union, %j is judged by the choice that it names", async (payment, expected) => {
+  const bank = Type.Object({ kind: Type.Literal("bank"), iban: Type.String() }, closed);
+  const card = Type.Object({ kind: Type.Literal("card"), digits: Type.String() }, closed);
+  const body = Type.Array(Type.Union([bank, card, Type.Null()]));
+  const { fields } = await post({ body }, { payload: [payment] });
+  expect(fields.map(({ field, message }: Record<string, string>) => `${field} ${message}`)).toEqual([expected]);
 });
 
 test("every bad field of every part is listed once, beside the sentence for the first", async () => {
