@@ -12,7 +12,7 @@ const failing: Routes = async (app) => {
   const schema = { response: { "4xx": Type.Object({ error: Type.String() }) } };
   app.get("/taken", { schema }, () => Promise.reject(new AppError("conflict", "Taken.", { fields })));
   app.get("/crash/:id", (_request, reply) => {
-    reply.headers({ "content-encoding": "gzip", "content-disposition": "attachment", "cache-control": "max-age=60" });
+    reply.headers({ "Content-Encoding": "gzip", "Content-Disposition": "attachment", "Cache-Control": "max-age=60" });
     throw new Error("inner detail");
   });
 };
@@ -41,7 +41,7 @@ test("an error has none of the headers that describe the body that its handler m
   const { call } = await startService({ routes: () => failing });
   const { body, headers } = await call("GET /crash/1");
   expect(body).toEqual({ error: "Internal Error" });
-  expect([headers.get("content-disposition"), headers.get("cache-control")]).toEqual([null, null]);
+  expect([headers.get("Content-Disposition"), headers.get("Cache-Control")]).toEqual([null, null]);
 });
 
 test("one getter formats every error of the server", async () => {

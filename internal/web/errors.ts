@@ -53,7 +53,7 @@ export function answerErrors(app: FastifyInstance, errorPage: ErrorPage | undefi
 
 /** A handler may have described its answer before it failed. A browser would unzip, save or cache the error as that. */
 function forgetIntendedBody(reply: FastifyReply): void {
-  for (const name of ["content-disposition", "content-encoding", "etag", "expires", "last-modified"]) {
+  for (const name of ["Content-Disposition", "Content-Encoding", "ETag", "Expires", "Last-Modified"]) {
     reply.removeHeader(name);
   }
   if (/max-?age=[1-9]/.test(String(reply.getHeader("cache-control")))) reply.removeHeader("cache-control");
