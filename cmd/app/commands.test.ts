@@ -72,7 +72,8 @@ test("check and graph touch no real data", async () => {
   const options = { cwd: tempFolder(), env: { DB_DSN, API_KEY } };
   expect(await runApp(["check"], options)).toMatchObject({ code: 0, stderr: "" });
   const graph = JSON.parse((await runApp(["graph", "getDatabase", "--format", "json"], options)).stdout);
-  expect(graph.find(({ name }: { name: string }) => name === "getDatabase")).toMatchObject({
+  expect(graph.at(-1)).toMatchObject({
+    name: "getDatabase",
     dependencies: expect.arrayContaining(["getDatabaseConfig"]),
   });
   expect(readdirSync(options.cwd)).toEqual([]);

@@ -28,13 +28,15 @@ export function graphOf(provider: BaseProvider): GraphNode[] {
   }));
 }
 
+/** All that `root` needs, and then `root` itself. */
 export function reachableFrom(nodes: readonly GraphNode[], root: string): GraphNode[] {
   const names = new Set([root]);
   for (const name of names) {
     const node = nodes.find((each) => each.name === name);
     for (const dependency of node?.dependencies ?? []) names.add(dependency);
   }
-  return nodes.filter(({ name }) => names.has(name));
+  const needed = nodes.filter(({ name }) => name !== root && names.has(name));
+  return [...needed, ...nodes.filter(({ name }) => name === root)];
 }
 
 export const graphFormats = { tree: toTree, mermaid: toMermaid, dot: toDot, json: toJson };
