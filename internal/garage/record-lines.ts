@@ -3,6 +3,7 @@ import { type FileRecord, MAX_RECORD_CHARS, type RecordParser, refusal } from ".
 const MISTAKES: readonly (readonly [RegExp, string])[] = [
   [/^```/, "is a Markdown fence. Remove the fences around the JSON."],
   [/^(\/\/|\/\*|#)/, "is a comment, which JSON does not allow. Remove the comments."],
+  [/^\{.*(,\s*\}|\},)$/, "has a comma too many at its end. Remove it, on the other lines too."],
 ];
 
 /** JSON Lines. Blank lines are skipped. */

@@ -48,6 +48,7 @@ test.each([
   ["a missing end", "[{},\n{}", "ends in record 2"],
   ["a Markdown fence", "```json\n[]\n```", "Line 1 is a Markdown fence"],
   ["a comment", "{}\n// cars\n{}", "Line 2 is a comment"],
+  ["a line's final comma", '{"a":1,}', "Line 1 has a comma too many"],
   ["two arrays", "[]\n[]", "on line 2. There is more after the closing ]"],
   ["deep nesting", "[".repeat(100_000), "Record 1, near line 1, is nested more than 32 deep"],
   ["a huge record", `[{},\n"${"x".repeat(70_000)}"]`, "Record 2, near line 2, is longer than 64 KiB"],
