@@ -29,7 +29,7 @@ EXPOSE 8080
 # A worker that opens no port is healthy for as long as it runs.
 HEALTHCHECK --interval=10s --timeout=5s --start-period=20s CMD ["node", "-e", " \
 #if web
-  const isWorker = /\\bwork\\b/.test(fs.readFileSync('/proc/1/cmdline', 'utf8')); \
+  const isWorker = fs.readFileSync('/proc/1/cmdline', 'utf8').split(/[\\0 ]/).includes('work'); \
 #endif
   const ports = [ \
 #if metrics

@@ -25,7 +25,7 @@ async function checkHealth(command: string, env: Record<string, string>) {
 test("the health check asks the web server, and passes a worker that opens no port", async () => {
   const [ready, notReady] = [await portThatAnswers(200), await portThatAnswers(503)];
   expect(await checkHealth("serve", { WEB_PORT: ready, PORT: notReady })).toBe(0);
-  expect(await checkHealth("serve --no-workers", { PORT: notReady })).toBe(1);
+  expect(await checkHealth("serve --dotenv /work/.env", { PORT: notReady })).toBe(1);
   expect(await checkHealth("work", { PORT: notReady })).toBe(0);
 });
 
