@@ -22,7 +22,7 @@ export class TracingConfig {
   get url(): string | undefined {
     if (this.isDisabled || this.exporter === "none") return undefined;
     if (this.tracesEndpoint !== undefined) return this.tracesEndpoint;
-    if (this.endpoint !== undefined) return `${this.endpoint.replace(/\/$/, "")}/v1/traces`;
+    if (this.endpoint !== undefined) return tracesUrlOf(this.endpoint);
     return this.exporter === "otlp" ? "http://localhost:4318/v1/traces" : undefined;
   }
 }
@@ -92,6 +92,12 @@ export const tracingSchema: Schema<TracingConfig> = {
   }),
   isDisabled: field.boolean("OTEL_SDK_DISABLED", { default: false, description: "Switches tracing off." }),
 };
+
+function tracesUrlOf(endpoint: string): string {
+  const url = new URL(endpoint);
+  url.pathname = `${url.pathname.replace(/\/$/, "")}/v1/traces`;
+  return url.href;
+}
 
 function parseExporter(text: string): "otlp" | "none" {
   const name = text.toLowerCase();

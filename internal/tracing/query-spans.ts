@@ -10,8 +10,9 @@ const SYSTEM_NAMES: Readonly<Record<string, string>> = {
 };
 
 /** Records a finished query inside the current span. Its parameters are left out: they are users' data. */
-export function traceQuery({ query, queryDurationMillis, level }: LogEvent, engine: Engine, tracer: Tracer): void {
+export function traceQuery(event: LogEvent, engine: Engine, tracer: Tracer): void {
   if (trace.getActiveSpan() === undefined) return;
+  const { query, queryDurationMillis } = event;
   const now = performance.now();
   const operation = /\w+/.exec(query.sql)?.[0] ?? "query";
   const span = tracer.startSpan(operation.toUpperCase(), {
@@ -22,6 +23,15 @@ export function traceQuery({ query, queryDurationMillis, level }: LogEvent, engi
       "db.query.text": query.sql.slice(0, MAX_QUERY_LENGTH),
     },
   });
-  if (level === "error") span.setStatus({ code: SpanStatusCode.ERROR });
+  if (event.level === "error") {
+    span.setAttribute("error.type", typeOf(event.error));
+    span.setStatus({ code: SpanStatusCode.ERROR });
+  }
   span.end(now);
+}
+
+/** Its code and not its message, which may quote a parameter. */
+function typeOf(error: unknown): string {
+  const { code } = Object(error) as { code?: unknown };
+  return typeof code === "string" ? code : "_OTHER";
 }

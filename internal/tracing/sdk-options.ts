@@ -21,9 +21,9 @@ import { type TracingConfig, tracingSchema } from "./config.ts";
 // As OpenTelemetry specifies, names are read in any case, and a value that is not supported is warned of and ignored.
 type Warn = (sentence: string) => void;
 
-export function resourceOf(config: TracingConfig, isServiceNameSet: boolean): Resource {
+export function resourceOf(config: TracingConfig, isServiceNameSet: boolean, warn: Warn): Resource {
   const name = resourceFromAttributes({ "service.name": config.serviceName });
-  const attributes = resourceFromAttributes(Object.fromEntries(parsePairs(config.resourceAttributes)));
+  const attributes = resourceFromAttributes(Object.fromEntries(pairsIn(config, "resourceAttributes", warn)));
   const fromEnvironment = detectResources({ detectors: [envDetector] });
   // Later ones win, so the default name yields to a service.name attribute, and a chosen one does not.
   const resource = defaultResource().merge(name).merge(fromEnvironment).merge(attributes);
@@ -31,8 +31,8 @@ export function resourceOf(config: TracingConfig, isServiceNameSet: boolean): Re
   return isNameChosen ? resource.merge(name) : resource;
 }
 
-export function headersOf(config: TracingConfig): Record<string, string> {
-  const pairs = [...parsePairs(config.headers), ...parsePairs(config.tracesHeaders)];
+export function headersOf(config: TracingConfig, warn: Warn): Record<string, string> {
+  const pairs = [...pairsIn(config, "headers", warn), ...pairsIn(config, "tracesHeaders", warn)];
   return Object.fromEntries(pairs.map(([name, value]) => [name.toLowerCase(), value]));
 }
 
@@ -94,8 +94,19 @@ function normalize(name: string): string {
   return name.trim().toLowerCase();
 }
 
-/** Reads "name=value,name=value" with percent-encoded values. */
-function parsePairs(text = ""): [string, string][] {
-  const pairs = [...text.matchAll(/([^=,\s]+)\s*=([^,]*)/g)];
-  return pairs.map(([, name = "", value = ""]) => [unescape(name), unescape(value.trim())]);
+/** Reads "name=value,name=value" with percent-encoded values. A warning quotes no entry, since it may be a secret. */
+function pairsIn(
+  config: TracingConfig,
+  setting: "headers" | "tracesHeaders" | "resourceAttributes",
+  warn: Warn,
+): [string, string][] {
+  const pairs: [string, string][] = [];
+  const entries = config[setting]?.split(",") ?? [];
+  for (const [index, entry] of entries.entries()) {
+    if (entry.trim() === "") continue;
+    const [, name, value = ""] = /^\s*([^=\s]+)\s*=(.*)$/s.exec(entry) ?? [];
+    if (name !== undefined) pairs.push([unescape(name), unescape(value.trim())]);
+    else warn(`Entry ${index + 1} of ${tracingSchema[setting].key} is ignored. Write name=value, and a comma as %2C.`);
+  }
+  return pairs;
 }

@@ -42,6 +42,18 @@ test.each(["settings", "environment"])("the traces' own headers in the %s beat t
   expect(requests).toMatchObject([{ authorization: "Basic a=", "x-team": "a" }]);
 });
 
+test("a header in HTTP's form is warned of, and no part of it is sent or logged", async () => {
+  const { requests, warnings } = await traceWith({ OTEL_EXPORTER_OTLP_TRACES_HEADERS: "a=1,X-Key: Open sesame=," });
+  expect(warnings).toEqual([expect.stringContaining("Entry 2 of OTEL_EXPORTER_OTLP_TRACES_HEADERS is ignored")]);
+  expect(requests).toMatchObject([{ a: "1" }]);
+  expect(JSON.stringify([requests, warnings])).not.toContain("sesame");
+});
+
+test("the traces' path goes between an endpoint's path and its query", () => {
+  const { provider } = testProvider({ OTEL_EXPORTER_OTLP_ENDPOINT: "http://127.0.0.1:4318/otlp/?team=a" });
+  expect(provider.getTracingConfig().url).toBe("http://127.0.0.1:4318/otlp/v1/traces?team=a");
+});
+
 test("names are read in any case", async () => {
   const { requests, spans, propagated, warnings } = await traceWith({
     OTEL_TRACES_EXPORTER: "OTLP",

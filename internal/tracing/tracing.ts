@@ -24,9 +24,9 @@ export class Tracing {
   constructor(config: TracingConfig, { logger = console, isServiceNameSet = false }: TracingOptions = {}) {
     const warn = (sentence: string): void => logger.warn(sentence);
     checkProtocol(config, warn);
-    const delivery = { url: config.url, headers: headersOf(config), compression: compressionOf(config, warn) };
+    const delivery = { url: config.url, headers: headersOf(config, warn), compression: compressionOf(config, warn) };
     this.#sdk = new NodeTracerProvider({
-      resource: resourceOf(config, isServiceNameSet),
+      resource: resourceOf(config, isServiceNameSet, warn),
       sampler: samplerOf(config, warn),
       spanProcessors: [new BatchSpanProcessor(new WarningExporter(delivery, warn))],
     });
