@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { AppError } from "../app/errors.ts";
 import type { RunLogger } from "../runner/runs.ts";
@@ -10,6 +11,8 @@ const MAX_DRAIN_SKIPS = 1000;
 interface Entry {
   readonly job: QueuedJob;
   readonly attempt: number;
+  /** The async context of whoever added the job. A loop's own may be another request's, with its trace. */
+  readonly inContext: <T>(work: () => T) => T;
   dueAt: number;
 }
 
@@ -36,7 +39,7 @@ export class MemoryBroker implements Broker {
     if (this.#waiting.length >= MAX_WAITING) {
       throw new AppError("unavailable", `The queue in memory is full, with ${MAX_WAITING} jobs. Set QUEUE_URL.`);
     }
-    this.#insert(job, 1, delayMs);
+    this.#insert({ job, attempt: 1, inContext: AsyncLocalStorage.snapshot() }, delayMs);
     this.#startLoops();
   }
 
@@ -77,8 +80,8 @@ export class MemoryBroker implements Broker {
     if (count > 0) this.parts.logger.warn({ count }, "Jobs that were waiting in memory are lost. Set QUEUE_URL");
   }
 
-  #insert(job: QueuedJob, attempt: number, delayMs: number): void {
-    const entry = { job, attempt, dueAt: performance.now() + delayMs };
+  #insert(next: Omit<Entry, "dueAt">, delayMs: number): void {
+    const entry = { ...next, dueAt: performance.now() + delayMs };
     const before = this.#waiting.findLastIndex(({ dueAt }) => dueAt <= entry.dueAt);
     this.#waiting.splice(before + 1, 0, entry);
   }
@@ -117,10 +120,10 @@ export class MemoryBroker implements Broker {
   async #runFrom(first: Entry): Promise<void> {
     const processor = await this.parts.getProcessor();
     for (let entry: Entry | undefined = first; entry !== undefined; entry = this.#takeDue()) {
-      const { job, attempt } = entry;
-      const verdict = await processor.attempt(job, attempt, this.#stopping.signal);
-      if (verdict.is === "retry") this.#insert(job, attempt + 1, verdict.delayMs);
-      if (verdict.is === "interrupted") this.#insert(job, attempt, 0);
+      const { job, attempt, inContext } = entry;
+      const verdict = await inContext(() => processor.attempt(job, attempt, this.#stopping.signal));
+      if (verdict.is === "retry") this.#insert({ ...entry, attempt: attempt + 1 }, verdict.delayMs);
+      if (verdict.is === "interrupted") this.#insert(entry, 0);
       if (verdict.is === "failed") this.#firstFailure ??= { error: verdict.error };
       this.#startLoops();
       await nextTurn(); // Jobs that never wait must not starve timers and signals.

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { expect, test, vi } from "vitest";
 import type { Queue } from "./queue.ts";
 import { queueWith, testBroker } from "./queue.testing.ts";
@@ -16,6 +17,15 @@ test("drain runs delayed jobs and retries in order without waiting, and passes o
   await expect(queue.drain()).rejects.toThrow("Failed");
   expect(seen).toEqual(["bad", "bad", "tomorrow"]);
   await queue.drain();
+});
+
+test("a job runs in the async context of whoever added it, and so logs no other request's trace", async () => {
+  const traces = new AsyncLocalStorage<string>();
+  const seen: unknown[] = [];
+  const { queue } = await queueWith({ run: () => seen.push(traces.getStore()) }, { QUEUE_CONCURRENCY: "1" });
+  await Promise.all(["first", "second"].map((trace) => traces.run(trace, () => queue.add("sample", trace))));
+  await queue.drain();
+  expect(seen).toEqual(["first", "second"]);
 });
 
 test("a job without a handler says so", async () => {
