@@ -1,27 +1,14 @@
-import type { Database } from "../data/database.ts";
-import type { Migration } from "../data/migrator.ts";
-
-export interface AuditTables {
-  audit: { line: string };
-}
+import type { Logger } from "pino";
 
 export type AuditFormat = (text: string) => string;
 
-export const auditMigrations: readonly Migration[] = [
-  {
-    name: "audit-001-lines",
-    up: (database) => database.schema.createTable("audit").addColumn("line", "text").execute(),
-  },
-];
-
 export class Audit {
   constructor(
-    private readonly database: Database,
+    private readonly logger: Logger,
     private readonly format: AuditFormat,
   ) {}
 
-  async record(text: string): Promise<void> {
-    const row = { line: this.format(text) };
-    await this.database.query<AuditTables>().insertInto("audit").values(row).execute();
+  record(text: string): void {
+    this.logger.info(this.format(text));
   }
 }

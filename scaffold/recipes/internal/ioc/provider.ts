@@ -3,10 +3,10 @@ import { Exporter } from "../shop/exporter.ts";
 import { type Fields, Header } from "../shop/header.ts";
 import { CachingStore, MemoryStore, type Store } from "../shop/stores.ts";
 import type { Middleware, Routes } from "../web/server.ts";
-import { withAudit } from "../wiring/audit.ts";
+import { withAudit, withAuditTable } from "../wiring/audit.ts";
 import { Packages } from "../wiring/index.ts";
 
-export class ServiceProvider extends Packages.with(withAudit) {
+export class ServiceProvider extends Packages.with(withAudit).with(withAuditTable) {
   override readonly getAuditFormat = this.singleton((): AuditFormat => (text) => text.toUpperCase());
 
   readonly getHeader = this.singleton((): Header => {

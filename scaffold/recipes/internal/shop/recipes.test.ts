@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { migrate, startService, testProvider } from "../../test/service.ts";
-import type { AuditTables } from "../audit/audit.ts";
+import type { AuditTables } from "../audit/audit-table.ts";
 import { ServiceProvider } from "../ioc/provider.ts";
 import type { Fields, Header } from "./header.ts";
 import { CachingStore, MemoryStore } from "./stores.ts";
@@ -70,7 +70,7 @@ test.each([
 ])("with %j, that the group is on is %s", async (settings, isOn) => {
   const { provider } = testProvider(settings);
   provider.requireConfig();
-  expect((await provider.getAudit()) !== undefined).toBe(isOn);
+  expect(provider.getAudit() !== undefined).toBe(isOn);
 });
 
 test("the group demands its settings only while it is on", () => {
@@ -78,10 +78,16 @@ test("the group demands its settings only while it is on", () => {
   expect(() => provider.requireConfig()).toThrow("set AUDIT_LABEL");
 });
 
-test("the group uses the database, and yields to the application's definition", async () => {
+test("the group yields to the application's definition", () => {
+  const { provider, logs } = testProvider({ AUDIT_ENABLED: "true", AUDIT_LABEL: "shop" });
+  provider.getAudit()!.record("sold");
+  expect(logs).toMatchObject([{ msg: "SOLD" }]);
+});
+
+test("a group uses the database", async () => {
   const { provider } = testProvider({ AUDIT_ENABLED: "true", AUDIT_LABEL: "shop" });
   await migrate(provider);
-  await (await provider.getAudit())!.record("sold");
+  await (await provider.getAuditTable())!.record("sold");
   const database = await provider.getDatabase();
   expect(await database.query<AuditTables>().selectFrom("audit").selectAll().execute()).toEqual([{ line: "SOLD" }]);
 });

@@ -1,13 +1,14 @@
-import { Audit, type AuditFormat, auditMigrations } from "../audit/audit.ts";
+import { auditMigrations, AuditTable } from "../audit/audit-table.ts";
+import { Audit, type AuditFormat } from "../audit/audit.ts";
 import { AuditConfig, auditSchema } from "../audit/config.ts";
 import type { Needs } from "../ioc/modular-provider.ts";
+import type { App } from "./app.ts";
 import type { withData } from "./data.ts";
 
 // #region wiring
-export function withAudit<Base extends Needs<typeof withData>>(base: Base) {
+export function withAudit<Base extends Needs<typeof App>>(base: Base) {
   return class AuditWiring extends base {
     readonly getAuditConfig = this.config(AuditConfig, auditSchema);
-    readonly getAuditMigrations = this.addTo(this.getMigrations, () => auditMigrations);
 
     readonly getAuditFormat = this.singleton((): AuditFormat => {
       const { label } = this.getAuditConfig();
@@ -15,9 +16,22 @@ export function withAudit<Base extends Needs<typeof withData>>(base: Base) {
     });
 
     /** Undefined while it is switched off. */
-    readonly getAudit = this.singleton(async () => {
+    readonly getAudit = this.singleton(() => {
       if (!this.getAuditConfig().isOn) return undefined;
-      return new Audit(await this.getDatabase(), this.getAuditFormat());
+      return new Audit(this.getLogger(), this.getAuditFormat());
+    });
+  };
+}
+// #endregion
+
+// #region table
+export function withAuditTable<Base extends Needs<typeof withAudit | typeof withData>>(base: Base) {
+  return class AuditTableWiring extends base {
+    readonly getAuditMigrations = this.addTo(this.getMigrations, () => auditMigrations);
+
+    readonly getAuditTable = this.singleton(async () => {
+      if (!this.getAuditConfig().isOn) return undefined;
+      return new AuditTable(await this.getDatabase(), this.getAuditFormat());
     });
   };
 }
