@@ -1,6 +1,7 @@
+import { plainText } from "./merge-text.ts";
 import { clonedFrom, originAt } from "./origin.ts";
 import { CORE_PACKAGES, PACKAGE_NAMES } from "./packages.ts";
-import { isShared, type Template } from "./template.ts";
+import { type Files, isShared, type Template } from "./template.ts";
 import { git } from "./work-tree.ts";
 
 const STARTER_FOLDERS = [...PACKAGE_NAMES, ...CORE_PACKAGES, "app", "connections", "request", "wiring"];
@@ -11,7 +12,7 @@ export function readAsCloned(clone: string, current: Template): Template {
   const files = new Map(current.files);
   const changes = git(clone, "diff", "--name-only", "--no-renames", "--relative", "-z", commit, "HEAD", "--")!;
   for (const path of changes.split("\0").filter(isShared)) {
-    const text = git(clone, "cat-file", "blob", `${commit}:./${path}`);
+    const text = textAt(clone, commit, path);
     if (text === undefined) files.delete(path);
     else files.set(path, text);
   }
@@ -22,9 +23,25 @@ export function readAsCloned(clone: string, current: Template): Template {
   return { origin: originAt(clone, commit), files };
 }
 
+/** What a project would be made from at `commit`. */
+export function filesAt(clone: string, commit: string): Files {
+  const paths = git(clone, "ls-tree", "-r", "-z", "--name-only", commit)!.split("\0").filter(isShared);
+  return new Map(paths.map((path) => [path, textAt(clone, commit, path)!]));
+}
+
+/** Whether the starter has the present layout at `commit`. */
+export function canBeShaped(clone: string, commit: string): boolean {
+  return textAt(clone, commit, "internal/wiring/index.ts") !== undefined;
+}
+
+function textAt(clone: string, commit: string, path: string): string | undefined {
+  const text = git(clone, "cat-file", "blob", `${commit}:./${path}`);
+  return text === undefined ? undefined : plainText(text);
+}
+
 /**
  * The best evidence first. Too early a commit is harmless, since an update then brings changes that the project has
- * already. Too late a one would let an update undo the owner's.
+ * already. Too late a one, as in a fork with no `upstream`, is put right by `commonAncestor`.
  */
 function lastStarterCommit(clone: string): string | undefined {
   const sharedWith = (branch: string): string | undefined => git(clone, "merge-base", "HEAD", branch)?.trim();
@@ -38,7 +55,5 @@ function lastStarterCommit(clone: string): string | undefined {
     ...(cloning?.isStillOrigin === false ? [] : [sharedWith("origin/HEAD"), sharedWith("@{upstream}")]),
     cloning && sharedWith(cloning.commit),
   ];
-  const canBeShaped = (commit: string | undefined): boolean =>
-    commit !== undefined && git(clone, "cat-file", "-e", `${commit}:./internal/wiring/index.ts`) !== undefined;
-  return candidates.find(canBeShaped);
+  return candidates.find((commit) => commit !== undefined && canBeShaped(clone, commit));
 }

@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
 import { join, posix } from "node:path";
 import { AppError, quote } from "../internal/app/errors.ts";
-import { apply } from "./apply.ts";
+import { DOTENV_EXAMPLE } from "../scripts/generated-files.ts";
+import { apply, type Work } from "./apply.ts";
 import { describeNeeds, inOrder, requireKnown, requireRemovable } from "./choose-packages.ts";
 import { describeNewSettings } from "./new-settings.ts";
 import { describeOrigin } from "./origin.ts";
@@ -39,7 +40,7 @@ export async function addPackages(context: Context, names: readonly string[], in
   if (into !== undefined && !isNewcomer) throw nothingChanged("--into applies only the first time. Leave it out.");
   if (record.coreFolder !== undefined) {
     if (!isCoreOnly) throw nothingChanged("An application that the starter did not make takes only ioc and config.");
-    const transition = transitionTo(record, context.template, inOrder([...record.packages, ...names]));
+    const transition = transitionTo(context, record, inOrder([...record.packages, ...names]));
     const options = JSON.stringify(COMPILER_OPTIONS, null, 2);
     return change(context, "add", transition, [`They need these compilerOptions, or later ones: ${options}`]);
   }
@@ -49,7 +50,7 @@ export async function addPackages(context: Context, names: readonly string[], in
     throw nothingChanged("The example is wired in provider.ts, which is yours. Try it in a clone of the starter.");
   }
   const notes = describeNeeds(added, withNeeds(record.packages));
-  const transition = transitionTo(record, context.template, inOrder([...record.packages, ...added]));
+  const transition = transitionTo(context, record, inOrder([...record.packages, ...added]));
   return change(context, "add", transition, notes);
 }
 
@@ -68,7 +69,7 @@ export async function removePackages(context: Context, names: readonly string[])
   const kept = withNeeds(remaining);
   const unneeded = [...present].filter((name) => !kept.has(name) && !names.includes(name));
   const notes = unneeded.map((name) => `${name} goes too, since no package needs it. To keep it, add it first.`);
-  return change(context, "remove", transitionTo(record, context.template, remaining), notes);
+  return change(context, "remove", transitionTo(context, record, remaining), notes);
 }
 
 export async function updateProject(context: Context): Promise<Report> {
@@ -78,13 +79,13 @@ export async function updateProject(context: Context): Promise<Report> {
     return change(context, "update", coreTransition(folder, template), [note]);
   }
   const record = requireRecord(folder);
-  return change(context, "update", transitionTo(record, template, record.packages), []);
+  return change(context, "update", transitionTo(context, record, record.packages), []);
 }
 
 /** The one mechanism: merges the difference between two shapes of the starter into the project. */
 async function change(
   { folder, template, signal, dryRun }: Context,
-  command: "add" | "remove" | "update",
+  command: Work["command"],
   transition: Transition,
   notes: readonly string[],
 ): Promise<Report> {
@@ -95,17 +96,18 @@ async function change(
     throw nothingChanged("These files need what would go. Change or delete them first:", details);
   }
 
-  const work = { folder, template, transition, plan: planned, tools, mustCompile: command !== "update" };
+  const work = { folder, template, transition, plan: planned, tools, command };
   const isComplete = dryRun || (await apply(work));
   const lines = [...describeChanges(planned, transition, template), ...notes];
-  lines.push(describeNewSettings(template.files.get(".env.example") ?? "", transition.before, transition.after));
+  lines.push(describeNewSettings(template.files.get(DOTENV_EXAMPLE) ?? "", transition.before, transition.after));
   if (dryRun) lines.push("This was a dry run, so nothing was changed.");
   else if (planned.hasConflicts) lines.push(CONFLICT_ADVICE);
   else if (!isComplete) lines.push("`make docs` failed. Run it to see why.");
   return { lines, hasConflicts: planned.hasConflicts };
 }
 
-function describeChanges({ changes, notes, brokenUses }: Plan, { from }: Transition, { origin }: Template): string[] {
+function describeChanges({ changes, notes, brokenUses }: Plan, transition: Transition, { origin }: Template): string[] {
+  const { from } = transition;
   if (changes.length === 0) return ["The project is up to date.", ...notes];
   const lines: string[] = [];
   for (const { outcome, path, note } of changes) {
@@ -115,7 +117,7 @@ function describeChanges({ changes, notes, brokenUses }: Plan, { from }: Transit
     lines.push(`The starter goes from ${describeOrigin(from)} to ${describeOrigin(origin)}.`);
   }
   for (const use of brokenUses) lines.push(`Mend this: ${use}, which is gone.`);
-  return [...lines, ...notes];
+  return [...lines, ...transition.notes, ...notes];
 }
 
 function requireRecord(folder: string): ProjectRecord {

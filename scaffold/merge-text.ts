@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { nothingChanged } from "./work-tree.ts";
 
+const BYTE_ORDER_MARK = "\uFEFF";
 const SIDES = ["project", "ancestor", "starter"] as const;
 
 /** One file's three versions. */
@@ -14,24 +15,28 @@ export interface MergedText {
   readonly outcome: "updated" | "merged" | "conflict";
 }
 
-/** Keeps the project's line ends. A conflict is left between git's markers. */
+/** Keeps the project's line ends and byte order mark. A conflict is left between git's markers. */
 export function mergeText({ project, ancestor, starter }: Sides): MergedText {
-  const sides = { project: withLf(project), ancestor: withLf(ancestor), starter: withLf(starter) };
+  const sides = { project: plainText(project), ancestor: plainText(ancestor), starter: plainText(starter) };
   const merged: MergedText =
     sides.project === sides.ancestor ? { text: sides.starter, outcome: "updated" } : mergeLines(sides);
-  return project.includes("\r\n") ? { ...merged, text: merged.text.replaceAll("\n", "\r\n") } : merged;
+  const mark = project.startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK : "";
+  const lineEnd = project.includes("\r\n") ? "\r\n" : "\n";
+  return { ...merged, text: mark + merged.text.replaceAll("\n", lineEnd) };
 }
 
 export function isSameText(a: string | undefined, b: string | undefined): boolean {
-  return a === undefined || b === undefined ? a === b : withLf(a) === withLf(b);
+  return a === undefined || b === undefined ? a === b : plainText(a) === plainText(b);
 }
 
 export function hasConflictMarkers(text: string): boolean {
-  return /^<{7} project\r?$/m.test(text);
+  return /^<{7} project$/m.test(plainText(text));
 }
 
-function withLf(text: string): string {
-  return text.replaceAll("\r\n", "\n");
+/** Without what an editor on Windows adds: a byte order mark, and a CR in each line end. */
+export function plainText(text: string): string {
+  const unmarked = text.startsWith(BYTE_ORDER_MARK) ? text.slice(1) : text;
+  return unmarked.replaceAll("\r\n", "\n");
 }
 
 function mergeLines(sides: Sides): MergedText {

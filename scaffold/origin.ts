@@ -18,6 +18,11 @@ export function originAt(root: string, revision: string): Origin {
   return { name: manifest.name, version: manifest.version, commit, date, source: sourceOf(root) };
 }
 
+/** A commit and its ancestors, each before its parents. Empty if the repository lacks it. */
+export function historyOf(root: string, revision: string): string[] {
+  return git(root, "rev-list", "--topo-order", "--end-of-options", revision, "--")?.match(/\w+/g) ?? [];
+}
+
 /** False when a date that would decide it is unknown. */
 export function isOlder(a: Origin, b: Origin): boolean {
   const byVersion = a.version.localeCompare(b.version, "en", { numeric: true });

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { AppError } from "../internal/app/errors.ts";
 
@@ -6,11 +6,16 @@ interface WithFiles {
   readonly files: Map<string, string>;
 }
 
-/** Gzipped JSON, with `files` as pairs of path and text. Equal contents give equal bytes. */
-export function pack(content: WithFiles): Buffer {
+/** Gzipped JSON, with `files` as pairs of path and text. On one Node, equal contents give equal bytes. */
+export function pack<T extends WithFiles>(content: T): Buffer {
   const paths = [...content.files.keys()].sort();
   const files = paths.map((path) => [path, content.files.get(path)]);
   return gzipSync(JSON.stringify({ ...content, files }));
+}
+
+/** Whether the file at `path` has the same content as `packed`. */
+export function holds(path: string, packed: Buffer): boolean {
+  return existsSync(path) && gunzipSync(readFileSync(path)).equals(gunzipSync(packed));
 }
 
 export function unpack<T extends WithFiles>(path: string): T {

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { importedBy } from "./imports.ts";
 import { mergeManifest } from "./merge-manifest.ts";
-import { hasConflictMarkers } from "./merge-text.ts";
+import { hasConflictMarkers, plainText } from "./merge-text.ts";
 import { describeOrigin, isOlder, type Origin } from "./origin.ts";
 import { type Change, differingPaths, planFiles, withChanges } from "./plan-files.ts";
 import { type Manifest, manifestText } from "./shape-manifest.ts";
@@ -20,6 +20,8 @@ export interface Plan {
   readonly hasConflicts: boolean;
   /** The files that would be left using something that goes. */
   readonly brokenUses: readonly string[];
+  /** The ancestor of each edited file that the owner keeps, and that the starter no longer has. */
+  readonly kept: Files;
 }
 
 /** Works out what the transition to the starter at `origin` does to the project in `folder`, and writes nothing. */
@@ -41,7 +43,9 @@ export async function plan(folder: string, transition: Transition, origin: Origi
   let isInGit = false;
   if (paths.length > 0) isInGit = requireCommitted(folder, guarded);
 
-  const before = new Map(transition.before);
+  const stillKept = [...transition.kept].filter(([path]) => project.has(path));
+  const returning = stillKept.filter(([path]) => transition.after.has(path));
+  const before = new Map([...transition.before, ...returning]);
   const after = new Map(transition.after);
   if (isWhole) {
     await tools.installIfMissing();
@@ -69,7 +73,12 @@ export async function plan(folder: string, transition: Transition, origin: Origi
     const text = manifestText(manifest);
     if (text !== manifestText(manifests.own)) changes.push({ path: MANIFEST, text, outcome: "updated" });
   }
-  return { changes, notes, needsInstall, hasConflicts, brokenUses: usesOfRemoved(project, remaining) };
+
+  const kept = new Map(stillKept.filter(([path]) => !transition.after.has(path)));
+  for (const { path, outcome } of changes) {
+    if (outcome === "kept" && before.has(path)) kept.set(path, before.get(path)!);
+  }
+  return { changes, notes, needsInstall, hasConflicts, brokenUses: usesOfRemoved(project, remaining), kept };
 }
 
 /** Shaping leaves lines that the formatter would join, and those must not look like the owner's edits. */
@@ -83,7 +92,7 @@ function takeManifest(files: Files): Manifest {
   const text = files.get(MANIFEST) ?? "{}";
   files.delete(MANIFEST);
   try {
-    return JSON.parse(text.trimStart()) as Manifest;
+    return JSON.parse(plainText(text)) as Manifest;
   } catch (error) {
     throw nothingChanged(`${MANIFEST} is not valid JSON: ${(error as Error).message}. Correct it.`);
   }

@@ -19,6 +19,8 @@ export interface ProjectRecord extends Template {
   readonly offered: readonly string[];
   /** Only in an application that has just the core: the folder that holds it. */
   readonly coreFolder?: string | undefined;
+  /** The ancestors of edited files that stayed when the starter's went, for a merge if those come back. */
+  readonly kept?: readonly (readonly [path: string, text: string])[];
 }
 
 export function readRecord(folder: string): ProjectRecord | undefined {

@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { GENERATED_FILES } from "../scripts/generated-files.ts";
 import { importsOf } from "./imports.ts";
 import { cutMarks } from "./marks.ts";
 import { PROVIDER, providerWithoutExample, readme } from "./own-files.ts";
@@ -23,7 +24,7 @@ const ONLY_IF_IMPORTED = /^(internal\/connections\/|test\/free-port\.ts$)/;
 const ABOUT_THE_STARTER = ["LICENSE", "docs/tutorial.md", "docs/updating.md", "scripts/starter.ts"];
 
 /** Made from the code by npm and `make docs`, so never shaped or merged. */
-export const GENERATED: readonly string[] = ["package-lock.json", ".env.example", "docs/settings.md"];
+export const GENERATED: readonly string[] = ["package-lock.json", ...GENERATED_FILES];
 
 /** The files of a project called `name` that asks for `packages`. They still need formatting, and the GENERATED ones. */
 export function shapeProject(template: Files, name: string, packages: readonly string[]): Files {

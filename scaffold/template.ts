@@ -2,15 +2,18 @@ import { isUtf8 } from "node:buffer";
 import { copyFileSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { type Origin, originAt } from "./origin.ts";
+import { plainText } from "./merge-text.ts";
+import { historyOf, type Origin, originAt } from "./origin.ts";
 import { pack, unpack } from "./packed.ts";
 
-/** Text by path, with forward slashes and LF line ends. */
+/** Text by path, with forward slashes, LF line ends and no byte order mark. */
 export type Files = Map<string, string>;
 
 export interface Template {
   readonly origin: Origin;
   readonly files: Files;
+  /** The commits that lead to it, as far as they are known. */
+  readonly history?: readonly string[];
 }
 
 /** What a project is made from. It is a list, so that a developer's own `.env` or database can never slip in. */
@@ -46,7 +49,7 @@ export function readCheckout(root: string): Template {
     return names.flatMap((name) => below(`${path}/${name}`));
   };
   const files = textFiles(SHARED.flatMap(below), (path) => readFileSync(join(root, path)));
-  return { origin: originAt(root, "HEAD"), files };
+  return { origin: originAt(root, "HEAD"), files, history: historyOf(root, "HEAD") };
 }
 
 export function isShared(path: string): boolean {
@@ -59,7 +62,7 @@ function textFiles(paths: readonly string[], read: (path: string) => Buffer): Fi
   const files: Files = new Map();
   for (const path of paths.toSorted()) {
     const bytes = read(path);
-    if (isUtf8(bytes)) files.set(path, bytes.toString().replaceAll("\r\n", "\n"));
+    if (isUtf8(bytes)) files.set(path, plainText(bytes.toString()));
   }
   return files;
 }

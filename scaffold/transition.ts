@@ -1,7 +1,8 @@
-import { pack, unpack } from "./packed.ts";
 import { join } from "node:path";
+import { commonAncestor } from "./fork.ts";
 import type { Origin } from "./origin.ts";
 import { PACKAGE_NAMES } from "./packages.ts";
+import { unpack } from "./packed.ts";
 import { CORE_RECORD, type ProjectRecord, RECORD } from "./record.ts";
 import { coreOf, shapeCore } from "./shape-core.ts";
 import { shapeProject } from "./shape-project.ts";
@@ -10,23 +11,34 @@ import type { Files, Template } from "./template.ts";
 /** Where a folder stands with the starter, and where it is to go. */
 export interface Transition {
   readonly from: Origin;
+  /** What the owner should know about `from`. */
+  readonly notes: readonly string[];
   readonly before: Files;
   readonly after: Files;
+  /** The ancestors of the edited files that earlier transitions have left with the owner. */
+  readonly kept: Files;
   /** Whether the starter shapes the whole project, with its dependencies and tools, and not just the core. */
   readonly isWhole: boolean;
-  /** The file that remembers `after` for the next merge. Without content, there is nothing left to remember. */
-  readonly record: { readonly path: string; readonly content: Buffer | undefined };
+  /** The file that remembers `after` for the next merge. */
+  readonly record: { readonly path: string; readonly content: Template };
 }
 
-/** From what `record` holds to `template` with these `packages`. */
-export function transitionTo(record: ProjectRecord, template: Template, packages: readonly string[]): Transition {
+/** From what the project in `folder` has `received` to `template` with these `packages`. */
+export function transitionTo(
+  { folder, template }: { folder: string; template: Template },
+  received: ProjectRecord,
+  packages: readonly string[],
+): Transition {
+  const { record, notes } = commonAncestor(folder, received, template);
   const next = recordOf(template, record.name, packages, record.coreFolder);
   return {
     from: record.origin,
+    notes,
     before: record.files,
     after: next.files,
+    kept: new Map(record.kept),
     isWhole: record.coreFolder === undefined,
-    record: { path: RECORD, content: next.files.size > 0 ? pack(next) : undefined },
+    record: { path: RECORD, content: next },
   };
 }
 
@@ -36,10 +48,12 @@ export function coreTransition(folder: string, template: Template): Transition {
   const core = { origin: template.origin, files: coreOf(template.files) };
   return {
     from: received.origin,
+    notes: [],
     before: coreOf(received.files),
     after: core.files,
+    kept: new Map(),
     isWhole: false,
-    record: { path: CORE_RECORD, content: pack(core) },
+    record: { path: CORE_RECORD, content: core },
   };
 }
 

@@ -2,7 +2,8 @@
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 
-const { allowScripts = {} } = JSON.parse(readFileSync("package.json", "utf8"));
+const manifest = new TextDecoder().decode(readFileSync("package.json")); // This drops a byte order mark.
+const { allowScripts = {} } = JSON.parse(manifest);
 const allowed = Object.keys(allowScripts).filter((name) => allowScripts[name] === true);
 
 // Given no name, npm would run the scripts of all packages.

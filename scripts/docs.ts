@@ -3,13 +3,14 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { toSources } from "../internal/config/index.ts";
 import { ServiceProvider } from "../internal/ioc/provider.ts";
 import { filledPages } from "../scaffold/fill-pages.ts"; // #if starter
+import { DOTENV_EXAMPLE, SETTINGS_PAGE } from "./generated-files.ts";
 import { dotenvExample, settingsPage } from "./settings-docs.ts";
 
 await using provider = new ServiceProvider(toSources({}).withStandIns());
 
 const files = new Map([
-  [".env.example", dotenvExample(provider)],
-  ["docs/settings.md", settingsPage(provider)],
+  [DOTENV_EXAMPLE, dotenvExample(provider)],
+  [SETTINGS_PAGE, settingsPage(provider)],
   ...(await filledPages(provider)), // #if starter
 ]);
 

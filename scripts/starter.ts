@@ -14,7 +14,8 @@ interface Origin {
 
 /** Resolves to the command's exit code. */
 export async function runStarter(command: string, packages = ""): Promise<number> {
-  const { starter } = JSON.parse(readFileSync("package.json", "utf8")) as { starter?: Origin };
+  const manifest = new TextDecoder().decode(readFileSync("package.json")); // This drops a byte order mark.
+  const { starter } = JSON.parse(manifest) as { starter?: Origin };
   if (starter === undefined) throw new UsageError("This is not a project yet. Start with `make init NAME=billing`.");
   const address = process.env.STARTER || starter.source;
   if (!address) throw new UsageError("Say where the starter is: add STARTER= with its git URL or folder.");

@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
+import type { UndoableWrites } from "./undoable-writes.ts";
 import { UsageError } from "./usage-error.ts";
 
 /** The compiler's complaints about a project. They hold no positions, so that two runs can be compared. */
@@ -16,7 +17,10 @@ export function typeErrors(folder: string): string[] {
   return errors.map((line) => line.replace(/\(\d+,\d+\): error TS\d+/, ""));
 }
 
-/** The errors that a project has now, and did not have `before`. */
-export function newTypeErrors(folder: string, before: readonly string[]): string[] {
-  return typeErrors(folder).filter((error) => !before.includes(error));
+/** The errors that `writes` have brought. It looks for those from `before` only if it must, and if they are not given. */
+export function typeErrorsFrom(writes: UndoableWrites, before?: readonly string[]): string[] {
+  const errors = typeErrors(writes.folder);
+  if (errors.length === 0) return [];
+  const earlier = before ?? writes.whileUndone(() => typeErrors(writes.folder));
+  return errors.filter((error) => !earlier.includes(error));
 }

@@ -11,7 +11,7 @@ export class UndoableWrites {
   /** Undefined for a file that did not exist. */
   readonly #originals = new Map<string, Original | undefined>();
 
-  constructor(private readonly folder: string) {}
+  constructor(readonly folder: string) {}
 
   /** For a file that another program is about to change. */
   remember(path: string): void {
@@ -32,6 +32,18 @@ export class UndoableWrites {
     for (const [path, original] of this.#originals) {
       if (original === undefined) removeFile(this.folder, path);
       else writeFile(join(this.folder, path), original.content, original.mode);
+    }
+  }
+
+  /** Runs `look` on the files as they were, and then brings the writes back. */
+  whileUndone<T>(look: () => T): T {
+    const undoing = new UndoableWrites(this.folder);
+    for (const path of this.#originals.keys()) undoing.remember(path);
+    this.undo();
+    try {
+      return look();
+    } finally {
+      undoing.undo();
     }
   }
 }

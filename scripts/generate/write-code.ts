@@ -2,12 +2,11 @@ import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { withAllPackages } from "../../scaffold/marks.ts"; // #if starter
 import { isDryRun } from "../dry-run.ts";
-import { newTypeErrors, typeErrors } from "../type-errors.ts";
+import { GENERATED_FILES } from "../generated-files.ts";
+import { typeErrorsFrom } from "../type-errors.ts";
 import { UndoableWrites } from "../undoable-writes.ts";
 import { UsageError } from "../usage-error.ts";
 import type { Names } from "./names.ts";
-
-const GENERATED = [".env.example", "docs/settings.md"];
 
 /** A file of templates/, with its placeholders filled in. */
 export function fillTemplate(template: string, names: Names): string {
@@ -17,10 +16,10 @@ export function fillTemplate(template: string, names: Names): string {
   return text;
 }
 
-/** With LF line ends, which the formatter wants anyway. */
+/** With LF line ends, which the formatter wants anyway, and no byte order mark. */
 export function readSource(path: string): string {
   if (!existsSync(path)) throw new UsageError(`Nothing was changed: ${path} is missing. Restore it.`);
-  return readFileSync(path, "utf8").replaceAll("\r\n", "\n");
+  return new TextDecoder().decode(readFileSync(path)).replaceAll("\r\n", "\n");
 }
 
 /** Puts an import among those at the top of `code`, in the order of their paths. */
@@ -40,17 +39,16 @@ export function writeCode(files: ReadonlyMap<string, string>, summary: string): 
   }
   // Ctrl-C then ends only the tool that is running, and that failure takes the files back.
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => {});
-  const errorsBefore = typeErrors(".");
   const writes = new UndoableWrites(".");
   try {
     for (const [path, text] of files) writes.write(path, text);
     runScript("format", ...files.keys());
-    const errors = newTypeErrors(".", errorsBefore);
+    const errors = typeErrorsFrom(writes);
     if (errors.length > 0) {
       const cause = "Nothing was changed, because the new code would not compile. Try another name.";
       throw new UsageError([cause, ...errors].join("\n  "));
     }
-    for (const path of GENERATED) writes.remember(path);
+    for (const path of GENERATED_FILES) writes.remember(path);
     runScript("docs");
   } catch (error) {
     writes.undo();
