@@ -6,6 +6,12 @@ export default defineConfig({
     globalSetup: "test/build-once.ts",
     execArgv: ["--expose-gc"],
     maxWorkers: "100%",
+    // #if starter
+    // Loading the dependencies anew for each file would take longer than the tests.
+    isolate: false,
+    restoreMocks: true,
+    unstubEnvs: true,
+    // #endif
     testTimeout: 60_000,
     hookTimeout: 60_000,
     coverage: {

@@ -3,7 +3,7 @@ import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { serveApp, tempFolder } from "../test/built-app.ts";
 import { replay, section } from "./replay.testing.ts";
-import { COMMIT, newProject, shell, tryShell } from "./shell.testing.ts";
+import { COMMIT, newProject, QUICK_TEST, shell, tryShell } from "./shell.testing.ts";
 
 /** The last release that made projects of the first layout. */
 const RELEASE = "e997505";
@@ -37,7 +37,7 @@ test("a project of the first layout takes the core's updates, and then moves to 
     output: expect.stringContaining("first layout"),
   });
   expect(await shell(project, "handwired update")).toContain("added: internal/ioc/modular-provider.ts");
-  await shell(project, `make docs check test; ${COMMIT}`);
+  await shell(project, `make docs check; ${QUICK_TEST}; ${COMMIT}`);
 
   const oldProvider = read(PROVIDER);
   const [merge, finish] = section("docs/updating.md", "From the first layout").split("Resolve any other conflict");

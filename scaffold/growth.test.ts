@@ -2,11 +2,12 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { replay, section } from "./replay.testing.ts";
-import { COMMIT, newProject, shell, tryShell } from "./shell.testing.ts";
+import { COMMIT, linkInsteadOfInstalling, newProject, shell, tryShell } from "./shell.testing.ts";
 
 const PROVIDER = "internal/ioc/provider.ts";
 
 test("a default project bears ordinary growth", async () => {
+  linkInsteadOfInstalling();
   const project = await newProject();
   const read = (path: string) => readFileSync(join(project, path), "utf8");
   const write = (path: string, text: string) => writeFileSync(join(project, path), text);

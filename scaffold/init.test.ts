@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { serveApp, tempFolder } from "../test/built-app.ts";
 import { withAllPackages } from "./marks.ts";
 import { replay } from "./replay.testing.ts";
-import { COMMIT, shell, starterClone, tryShell } from "./shell.testing.ts";
+import { COMMIT, linkInsteadOfInstalling, shell, starterClone, tryShell } from "./shell.testing.ts";
 
 async function cloneOf(starter: string) {
   const clone = tempFolder();
@@ -25,6 +25,7 @@ test("the tutorial works as written, from a clone", async () => {
 });
 
 test("what was committed in the clone before make init stays the owner's", async () => {
+  linkInsteadOfInstalling();
   const [starter, own] = [await starterClone(), tempFolder()];
   const clone = await cloneOf(starter);
   const read = (path: string) => readFileSync(join(clone, path), "utf8");
@@ -63,4 +64,24 @@ test("what was committed in the clone before make init stays the owner's", async
   expect(read("internal/app/clock.ts")).toMatch(/^\/\/ Fix\n[^]*\/\/ Mine\n$/);
   expect(await shell(clone, `${COMMIT}; make list`)).toMatch(/^events +yes/m);
   await shell(clone, `make remove PACKAGE=events STARTER=file://${starter}; make check`);
+});
+
+test("an update keeps the edits of a fork that has no upstream, or says that it cannot", async () => {
+  linkInsteadOfInstalling();
+  const starter = await starterClone();
+  const fork = await cloneOf(starter);
+  await shell(fork, `echo "// Mine" >>internal/app/clock.ts; echo true >scripts/deploy; ${COMMIT}`);
+  const clone = await cloneOf(fork);
+  // With a byte order mark, as some editors save a file.
+  const mark = `sed -i '1s/^/\\xEF\\xBB\\xBF/' package.json; ${COMMIT}`;
+  await shell(clone, `${mark}; make init NAME=billing WITHOUT=web,data; ${mark}`);
+  await shell(starter, `sed -i "1i // Fix" internal/app/clock.ts; ${COMMIT}`);
+
+  const withoutHistory = tempFolder();
+  await shell(withoutHistory, `git -C ${clone} archive HEAD | tar x; git init -q; ${COMMIT}`);
+  expect(await shell(withoutHistory, `make update STARTER=${starter} DRY_RUN=1`)).toContain("undoes the fork's edits");
+
+  expect(await shell(clone, `make update STARTER=${starter}`)).toContain("count as yours");
+  expect(readFileSync(join(clone, "internal/app/clock.ts"), "utf8")).toMatch(/^\/\/ Fix\n[^]*\/\/ Mine\n$/);
+  expect(await shell(clone, "git diff --name-only")).toBe(".starter.json.gz\ninternal/app/clock.ts\npackage.json\n");
 });

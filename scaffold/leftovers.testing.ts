@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { GENERATED_FILES } from "../scripts/generated-files.ts";
 import { PACKAGE_NAMES, withNeeds } from "./packages.ts";
 import type { Files } from "./template.ts";
 
@@ -46,7 +47,7 @@ export function leftoversIn(files: Files, packages: readonly string[]) {
   const absent = PACKAGE_NAMES.filter((name) => !present.has(name));
   const shared = SHARED_TRACES.filter(([, owners]) => owners.every((name) => absent.includes(name)));
   const patterns = [...absent.map((name) => TRACES[name]!), ...shared.map(([pattern]) => pattern)];
-  const paths = [...files.keys(), "docs/settings.md", ".env.example"];
+  const paths = [...files.keys(), ...GENERATED_FILES];
   const exists = (target: string) => paths.some((path) => `${path}/`.startsWith(posix.join(target, "/")));
 
   const leftovers: string[] = [];

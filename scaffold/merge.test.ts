@@ -35,6 +35,12 @@ test.each<[string, Tree, Tree, Tree]>([
     { "a.ts": `mine\n${BODY}fix\n`.replaceAll("\n", "\r\n") },
   ],
   [
+    "a byte order mark is no edit, and stays",
+    { "a.ts": `\uFEFF${BODY}` },
+    { "a.ts": `fix\n${BODY}` },
+    { "a.ts": `\uFEFFfix\n${BODY}` },
+  ],
+  [
     "a conflict is left between markers",
     { "a.ts": `${BODY}mine\n` },
     { "a.ts": `${BODY}fix\n` },

@@ -7,14 +7,15 @@ import { tempFolder } from "../test/built-app.ts";
 import { choosePackages } from "./choose-packages.ts";
 import { leftoversIn } from "./leftovers.testing.ts";
 import { readRecord } from "./record.ts";
-import { newProject, shell, tryShell } from "./shell.testing.ts";
+import { newProject, QUICK_TEST, shell, tryShell } from "./shell.testing.ts";
 import { readCheckout, STARTER_ONLY } from "./template.ts";
 
 function expectNoLeftovers(project: string) {
   const { files } = readCheckout(project);
   files.delete("package-lock.json");
-  const leftovers = leftoversIn(files, readRecord(project)!.packages);
-  expect(leftovers.filter((line) => !line.startsWith("package.json [handwired]"))).toEqual([]);
+  const manifest = JSON.parse(files.get("package.json")!);
+  files.set("package.json", JSON.stringify({ ...manifest, starter: undefined }, null, 2));
+  expect(leftoversIn(files, readRecord(project)!.packages)).toEqual([]);
   expect(STARTER_ONLY.filter((path) => existsSync(join(project, path)))).toEqual([]);
 }
 
@@ -36,7 +37,7 @@ async function makeRun(project: string, pattern: RegExp) {
 test("an API without tenants passes its suites, and ignores X-Tenant", async () => {
   const project = await newProject("--without tenant --with auth,cache,pages --with tests");
   expectNoLeftovers(project);
-  await shell(project, "make check test");
+  await shell(project, `make check; ${QUICK_TEST}`);
 
   const [, url] = await makeRun(project, /"url":"([^"]+)".*"Listening"/);
   const key = /^API_KEY=(.*)/m.exec(readFileSync(join(project, ".env"), "utf8"))![1]!;
@@ -49,7 +50,7 @@ test("a worker passes its suites, and runs without Fastify or a key", async () =
   const project = await newProject("--without web,tenant --with tests");
   expectNoLeftovers(project);
   expect(existsSync(join(project, "node_modules/fastify"))).toBe(false);
-  await shell(project, "make add NAME=invoice; make check test");
+  await shell(project, `make add NAME=invoice; make check; ${QUICK_TEST}`);
   await makeRun(project, /Migrated[^]*"msg"/);
 });
 

@@ -2,8 +2,10 @@ import { appendFileSync, existsSync, readFileSync, writeFileSync } from "node:fs
 import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { tempFolder } from "../test/built-app.ts";
+import { addPackages } from "./change-project.ts";
 import { DEFAULT_PACKAGES, EXAMPLE, PACKAGE_NAMES, withNeeds } from "./packages.ts";
-import { COMMIT, newProject, shell, starterClone, tryShell } from "./shell.testing.ts";
+import { COMMIT, linkInsteadOfInstalling, newProject, shell, starterClone, tryShell } from "./shell.testing.ts";
+import { readCheckout } from "./template.ts";
 
 test("a project with its owner's code takes every package, gives them all back, and takes an update", async () => {
   const starter = await starterClone();
@@ -20,7 +22,7 @@ test("a project with its owner's code takes every package, gives them all back, 
 
   const names = PACKAGE_NAMES.filter((name) => name !== EXAMPLE && !withNeeds(DEFAULT_PACKAGES).has(name));
   for (const name of names) await shell(project, `${handwired} add ${name}; ${COMMIT}`);
-  await shell(project, "make check; npx vitest run test/ internal/invoice internal/ioc/provider");
+  await shell(project, "make check; npx vitest run --no-isolate test/ internal/invoice internal/ioc/provider");
   await shell(project, `${handwired} remove pages tests; ${COMMIT}`);
   const rest = names.filter((name) => !["pages", "tests"].includes(name));
   await shell(project, `${handwired} remove ${rest.join(" ")}; ${COMMIT}`);
@@ -36,10 +38,15 @@ test("a project with its owner's code takes every package, gives them all back, 
   expect(output).toMatch(/merged: internal\/web\/server.ts[^]*updated: scripts\/build.ts/);
   expect(read("internal/web/server.ts")).toMatch(/^\/\/ Mine\n[^]*\/\/ Fix\n$/);
   expect(JSON.parse(read("package.json")).scripts.clean).toBe("rm -r build");
-  expect(await shell(project, `${COMMIT}; ${handwired} update`)).toContain("up to date");
+
+  // As another Node might compress it.
+  await shell(project, `gunzip .starter.json.gz; gzip -1 .starter.json; ${COMMIT}`);
+  expect(await shell(project, `${handwired} update`)).toContain("up to date");
+  expect(await shell(project, "git status --porcelain")).toBe("");
 });
 
 test("a command that cannot finish changes nothing", async () => {
+  linkInsteadOfInstalling();
   const project = await newProject("--without web,data --with events");
   const expectUnchanged = async (command: string, code: number, sentence: string | RegExp) => {
     expect(await tryShell(project, command)).toEqual({ code, output: expect.stringMatching(sentence) });
@@ -68,11 +75,19 @@ test("a command that cannot finish changes nothing", async () => {
   );
   expect(existsSync(join(project, "internal/events"))).toBe(false);
 
+  // The kept file merges when its package comes back, here from a starter that has changed it since.
+  const template = readCheckout(".");
+  template.files.set("docs/events.md", template.files.get("docs/events.md")!.replace("# ", "# Later "));
+  await shell(project, COMMIT);
+  await addPackages({ folder: project, template, signal: new AbortController().signal }, ["events"]);
+  expect(readFileSync(join(project, "docs/events.md"), "utf8")).toMatch(/^# Later [^]*My notes.\n$/);
+
   await shell(project, `${COMMIT}; handwired add metrics; ${COMMIT}`);
   await expectUnchanged("handwired remove runner", 1, "metrics, in internal/wiring/metrics.ts");
 });
 
 test("a database with the example's migrations opens once the example is removed", async () => {
+  linkInsteadOfInstalling();
   const project = await newProject("--with garage");
   expect(await shell(project, "make build; build/app migrate")).toContain("Applied garage-001-cars");
   const output = await shell(project, "handwired remove garage; make check build; build/app migrate");

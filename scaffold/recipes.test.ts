@@ -1,8 +1,9 @@
 import { resolve } from "node:path";
 import { expect, test } from "vitest";
-import { newProject, shell } from "./shell.testing.ts";
+import { linkInsteadOfInstalling, newProject, shell } from "./shell.testing.ts";
 
 test("the recipes pass a new project's lint, types and tests", async () => {
+  linkInsteadOfInstalling();
   const project = await newProject();
   const output = await shell(project, `cp -R ${resolve("scaffold/recipes")}/. .; make docs check test`);
   expect(output).toMatch(/internal\/shop\/recipes\.test\.ts.*\d+ tests/);

@@ -1,13 +1,13 @@
 import { symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { tempFolder } from "../test/built-app.ts";
 import { choosePackages } from "./choose-packages.ts";
 import { leftoversIn } from "./leftovers.testing.ts";
 import { DEFAULT_PACKAGES, PACKAGE_NAMES, withNeeds } from "./packages.ts";
 import { shapeProject } from "./shape-project.ts";
 import { tryShell } from "./shell.testing.ts";
-import { readCheckout } from "./template.ts";
+import { type Files, readCheckout } from "./template.ts";
 
 const template = readCheckout(".").files;
 
@@ -26,18 +26,28 @@ const SHAPES = new Map<string, readonly string[]>([
 ]);
 
 describe.each([...SHAPES])("a project with %s", (_, packages) => {
+  let files: Files;
+  beforeAll(() => {
+    files = shapeProject(template, "billing", packages);
+  });
+
   test("has no leftovers", () => {
-    expect(leftoversIn(shapeProject(template, "billing", packages), packages)).toEqual([]);
+    expect(leftoversIn(files, packages)).toEqual([]);
   });
 
   test("compiles, and holds no unused import", async () => {
-    const project = tempFolder(Object.fromEntries(shapeProject(template, "billing", packages)));
+    const project = tempFolder(Object.fromEntries(files));
     symlinkSync(resolve("node_modules"), join(project, "node_modules"));
     const script =
-      "PATH=$PWD/node_modules/.bin:$PATH; tsc --pretty false; oxlint --format unix cmd internal scripts test";
+      "PATH=$PWD/node_modules/.bin:$PATH; tsc --singleThreaded --pretty false; oxlint --threads 1 --format unix cmd internal scripts test";
     const { code, output } = await tryShell(project, script);
     expect(code, output).toBe(0);
   });
+});
+
+test("a project with no package keeps the recipe for a reusable group", () => {
+  const recipes = shapeProject(template, "billing", []).get("docs/recipes.md");
+  expect(recipes).toContain("export function withAudit<");
 });
 
 test.each(PACKAGE_NAMES)("%s keeps all of its source with only the packages that it needs", (name) => {
