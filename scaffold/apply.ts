@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { plainText } from "../scripts/plain-text.ts";
 import { typeErrors, typeErrorsFrom } from "../scripts/type-errors.ts";
 import { UndoableWrites } from "../scripts/undoable-writes.ts";
 import { seedLockfile } from "./merge-manifest.ts";
-import { plainText } from "./merge-text.ts";
 import { holds, pack } from "./packed.ts";
 import type { Plan } from "./plan.ts";
 import { GENERATED } from "./shape-project.ts";

@@ -1,4 +1,4 @@
-import { plainText } from "./merge-text.ts";
+import { plainText } from "../scripts/plain-text.ts";
 import { clonedFrom, originAt } from "./origin.ts";
 import { CORE_PACKAGES, PACKAGE_NAMES } from "./packages.ts";
 import { type Files, isShared, type Template } from "./template.ts";

@@ -21,8 +21,9 @@ test("a default project bears ordinary growth", async () => {
   expect(tests).toBe("internal/ioc/provider.test.ts\ntest/migrate.test.ts\ntest/serve.test.ts\ntest/work.test.ts\n");
   await replay(project, section("docs/wiring.md", "Splitting provider.ts"));
 
-  // The generators cope with CRLF, and with a name that git might ignore.
-  write(PROVIDER, read(PROVIDER).replaceAll("\n", "\r\n"));
+  // The generators cope with a byte order mark, CRLF, a brace in a string, and a name that git might ignore.
+  const withQuery = read(PROVIDER).replace(/^\}/m, "  readonly query = `{\n  id\n}`;\n}");
+  write(PROVIDER, `\uFEFF${withQuery.replaceAll("\n", "\r\n")}`);
   await shell(project, `make add NAME=build; make add NAME=line-item; ${COMMIT}`);
   expect(await shell(project, "git ls-files internal/build")).toContain("build-service.ts");
   await expectRefusal("make add NAME=line-item", "The name line-item is taken");
@@ -31,6 +32,10 @@ test("a default project bears ordinary growth", async () => {
   await expectRefusal("make add COMMAND=migrate", "The name migrate is taken");
   await expectRefusal("PACKAGE=cache make add NAME=Invoice", "lower-case letters");
   expect(await shell(project, "make add NAME=order DRY_RUN=1; git status --porcelain")).not.toContain("??");
+
+  // Errors that were there before do not stop a generator.
+  write("test/unfinished.ts", 'export const count: number = "none";\n');
+  await shell(project, "make add COMMAND=reindex; test -f cmd/app/reindex.ts; rm test/unfinished.ts");
 
   // A config getter moves to another file, and a setting becomes required.
   const getter = /^ +readonly getLineItemConfig.*\n/m.exec(read(PROVIDER))![0];

@@ -2,9 +2,9 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { BYTE_ORDER_MARK, plainText } from "../scripts/plain-text.ts";
 import { nothingChanged } from "./work-tree.ts";
 
-const BYTE_ORDER_MARK = "\uFEFF";
 const SIDES = ["project", "ancestor", "starter"] as const;
 
 /** One file's three versions. */
@@ -19,7 +19,7 @@ export interface MergedText {
 export function mergeText({ project, ancestor, starter }: Sides): MergedText {
   const sides = { project: plainText(project), ancestor: plainText(ancestor), starter: plainText(starter) };
   const merged: MergedText =
-    sides.project === sides.ancestor ? { text: sides.starter, outcome: "updated" } : mergeLines(sides);
+    sides.project === sides.ancestor ? { text: sides.starter, outcome: "updated" } : mergeLeniently(sides);
   const mark = project.startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK : "";
   const lineEnd = project.includes("\r\n") ? "\r\n" : "\n";
   return { ...merged, text: mark + merged.text.replaceAll("\n", lineEnd) };
@@ -33,10 +33,14 @@ export function hasConflictMarkers(text: string): boolean {
   return /^<{7} project$/m.test(plainText(text));
 }
 
-/** Without what an editor on Windows adds: a byte order mark, and a CR in each line end. */
-export function plainText(text: string): string {
-  const unmarked = text.startsWith(BYTE_ORDER_MARK) ? text.slice(1) : text;
-  return unmarked.replaceAll("\r\n", "\n");
+/** Spaces at the ends of lines, or a missing last line end, are dropped rather than left to conflict. */
+function mergeLeniently(sides: Sides): MergedText {
+  const exact = mergeLines(sides);
+  if (exact.outcome !== "conflict") return exact;
+  const lines = sides.project.trimEnd().split("\n");
+  const trimmed = lines.map((line) => `${line.trimEnd()}\n`).join("");
+  const lenient = mergeLines({ ...sides, project: trimmed });
+  return lenient.outcome === "conflict" ? exact : lenient;
 }
 
 function mergeLines(sides: Sides): MergedText {

@@ -41,6 +41,18 @@ test.each<[string, Tree, Tree, Tree]>([
     { "a.ts": `\uFEFFfix\n${BODY}` },
   ],
   [
+    "a missing last line end is no conflict",
+    { "a.ts": BODY.trim() },
+    { "a.ts": `${BODY}fix\n` },
+    { "a.ts": `${BODY}fix\n` },
+  ],
+  [
+    "spaces at the ends of lines are no conflict",
+    { "a.ts": `mine\n${BODY}`.replaceAll("\n", " \n") },
+    { "a.ts": `${BODY}fix\n` },
+    { "a.ts": `mine\n${BODY}fix\n` },
+  ],
+  [
     "a conflict is left between markers",
     { "a.ts": `${BODY}mine\n` },
     { "a.ts": `${BODY}fix\n` },

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
+import { plainText } from "../scripts/plain-text.ts";
 import { importedBy } from "./imports.ts";
 import { mergeManifest } from "./merge-manifest.ts";
-import { hasConflictMarkers, plainText } from "./merge-text.ts";
+import { hasConflictMarkers } from "./merge-text.ts";
 import { describeOrigin, isOlder, type Origin } from "./origin.ts";
 import { type Change, differingPaths, planFiles, withChanges } from "./plan-files.ts";
 import { type Manifest, manifestText } from "./shape-manifest.ts";

@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { copyFileSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { plainText } from "./merge-text.ts";
+import { plainText } from "../scripts/plain-text.ts";
 import { historyOf, type Origin, originAt } from "./origin.ts";
 import { pack, unpack } from "./packed.ts";
 

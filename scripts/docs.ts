@@ -4,6 +4,7 @@ import { toSources } from "../internal/config/index.ts";
 import { ServiceProvider } from "../internal/ioc/provider.ts";
 import { filledPages } from "../scaffold/fill-pages.ts"; // #if starter
 import { DOTENV_EXAMPLE, SETTINGS_PAGE } from "./generated-files.ts";
+import { plainText } from "./plain-text.ts";
 import { dotenvExample, settingsPage } from "./settings-docs.ts";
 
 await using provider = new ServiceProvider(toSources({}).withStandIns());
@@ -15,7 +16,7 @@ const files = new Map([
 ]);
 
 for (const [path, text] of files) {
-  const current = existsSync(path) ? readFileSync(path, "utf8").replaceAll("\r\n", "\n") : undefined;
+  const current = existsSync(path) ? plainText(readFileSync(path, "utf8")) : undefined;
   if (current === text) continue;
   if (process.argv.includes("--check")) {
     console.error(`${path} is stale. Run \`make docs\`.`);

@@ -5,6 +5,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from "node
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { isDryRun } from "./dry-run.ts";
+import { plainText } from "./plain-text.ts";
 import { UsageError } from "./usage-error.ts";
 
 interface Origin {
@@ -14,7 +15,7 @@ interface Origin {
 
 /** Resolves to the command's exit code. */
 export async function runStarter(command: string, packages = ""): Promise<number> {
-  const manifest = new TextDecoder().decode(readFileSync("package.json")); // This drops a byte order mark.
+  const manifest = plainText(readFileSync("package.json", "utf8"));
   const { starter } = JSON.parse(manifest) as { starter?: Origin };
   if (starter === undefined) throw new UsageError("This is not a project yet. Start with `make init NAME=billing`.");
   const address = process.env.STARTER || starter.source;

@@ -7,8 +7,11 @@ import { fillTemplate, readSource, withImport, writeCode } from "./write-code.ts
 const PROVIDER = "internal/ioc/provider.ts";
 const RECORD = ".starter.json.gz";
 
-/** The class up to its closing brace, which the formatter puts at the start of a line, or right after the opening one. */
-const PROVIDER_CLASS = /^export class ServiceProvider\b[^{]*\{(?:(?=\})|[^]*?\n(?=\}))/m;
+/**
+ * The class up to its closing brace, which the formatter puts at the start of a line, or right after the opening one.
+ * Template strings are passed over whole.
+ */
+const PROVIDER_CLASS = /^export class ServiceProvider\b[^{]*\{(?:(?=\})|(?:`[^`]*`|[^`])*?\n(?=\}))/m;
 
 /** Writes internal/<name>/ with a small working feature, and wires it in the provider. */
 export function generateSlice(name: string): void {

@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { withAllPackages } from "../../scaffold/marks.ts"; // #if starter
 import { isDryRun } from "../dry-run.ts";
 import { GENERATED_FILES } from "../generated-files.ts";
+import { plainText } from "../plain-text.ts";
 import { typeErrorsFrom } from "../type-errors.ts";
 import { UndoableWrites } from "../undoable-writes.ts";
 import { UsageError } from "../usage-error.ts";
@@ -16,10 +17,9 @@ export function fillTemplate(template: string, names: Names): string {
   return text;
 }
 
-/** With LF line ends, which the formatter wants anyway, and no byte order mark. */
 export function readSource(path: string): string {
   if (!existsSync(path)) throw new UsageError(`Nothing was changed: ${path} is missing. Restore it.`);
-  return new TextDecoder().decode(readFileSync(path)).replaceAll("\r\n", "\n");
+  return plainText(readFileSync(path, "utf8"));
 }
 
 /** Puts an import among those at the top of `code`, in the order of their paths. */
