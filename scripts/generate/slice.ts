@@ -7,11 +7,7 @@ import { fillTemplate, readSource, withImport, writeCode } from "./write-code.ts
 const PROVIDER = "internal/ioc/provider.ts";
 const RECORD = ".starter.json.gz";
 
-/**
- * The class up to its closing brace, which the formatter puts at the start of a line, or right after the opening one.
- * Template strings are passed over whole.
- */
-const PROVIDER_CLASS = /^export class ServiceProvider\b[^{]*\{(?:(?=\})|(?:`[^`]*`|[^`])*?\n(?=\}))/m;
+const CLASS_START = /^export class ServiceProvider\b[^{]*\{/m;
 
 /** Writes internal/<name>/ with a small working feature, and wires it in the provider. */
 export function generateSlice(name: string): void {
@@ -35,11 +31,24 @@ export function generateSlice(name: string): void {
 
 function wire(provider: string, names: Names): string {
   const { __kebab__: name, __Pascal__: Name, __camel__: camel } = names;
-  if (!PROVIDER_CLASS.test(provider)) {
+  const end = endOfClass(provider);
+  if (end === undefined) {
     throw new UsageError(`Nothing was changed: ${PROVIDER} has no class ServiceProvider. Run \`make format\` first.`);
   }
-  const withGetters = provider.replace(PROVIDER_CLASS, (start) => `${start}\n${fillTemplate("getters.ts", names)}`);
+  const withGetters = `${provider.slice(0, end)}\n${fillTemplate("getters.ts", names)}${provider.slice(end)}`;
   return withImport(withGetters, `import { ${Name}Config, ${camel}Schema } from "../${name}/config.ts";`);
+}
+
+/** The formatter puts the closing brace right after the opening one, or at the start of a line. */
+function endOfClass(provider: string): number | undefined {
+  const head = CLASS_START.exec(provider);
+  if (head === null) return undefined;
+  const start = head.index + head[0].length;
+  const body = provider.slice(start);
+  const braces = [...body.matchAll(/^\}/gm)].map(({ index }) => index);
+  const isOutsideTemplateString = (index: number): boolean => body.slice(0, index).split("`").length % 2 === 1;
+  const end = braces.find(isOutsideTemplateString) ?? braces[0];
+  return end === undefined ? undefined : start + end;
 }
 
 function requireFree(names: Names): void {

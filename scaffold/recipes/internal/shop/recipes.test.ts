@@ -70,7 +70,7 @@ test.each([
 ])("with %j, that the group is on is %s", async (settings, isOn) => {
   const { provider } = testProvider(settings);
   provider.requireConfig();
-  expect(provider.getAudit() !== undefined).toBe(isOn);
+  expect((await provider.getAudit()) !== undefined).toBe(isOn);
 });
 
 test("the group demands its settings only while it is on", () => {
@@ -78,9 +78,9 @@ test("the group demands its settings only while it is on", () => {
   expect(() => provider.requireConfig()).toThrow("set AUDIT_LABEL");
 });
 
-test("the group yields to the application's definition", () => {
+test("the group yields to the application's definition", async () => {
   const { provider, logs } = testProvider({ AUDIT_ENABLED: "true", AUDIT_LABEL: "shop" });
-  provider.getAudit()!.record("sold");
+  (await provider.getAudit())!.record("sold");
   expect(logs).toMatchObject([{ msg: "SOLD" }]);
 });
 

@@ -16,9 +16,9 @@ export function withAudit<Base extends Needs<typeof App>>(base: Base) {
     });
 
     /** Undefined while it is switched off. */
-    readonly getAudit = this.singleton(() => {
+    readonly getAudit = this.singleton(async () => {
       if (!this.getAuditConfig().isOn) return undefined;
-      return new Audit(this.getLogger(), this.getAuditFormat());
+      return new Audit(await this.getLogger(), this.getAuditFormat());
     });
   };
 }
