@@ -37,7 +37,7 @@ test("a default project bears ordinary growth", async () => {
   write("test/unfinished.ts", 'export const count: number = "none";\n');
   await shell(project, "make add COMMAND=reindex; test -f cmd/app/reindex.ts; rm test/unfinished.ts");
 
-  // A config getter moves to another file, and a setting becomes required.
+  // A config getter moves to another file, a setting becomes required, and the manual is deleted.
   const getter = /^ +readonly getLineItemConfig.*\n/m.exec(read(PROVIDER))![0];
   const imports = /^import \{ LineItemConfig.*\n/m.exec(read(PROVIDER))![0];
   write(PROVIDER, read(PROVIDER).replace(getter, "").replace(imports, ""));
@@ -47,6 +47,7 @@ test("a default project bears ordinary growth", async () => {
     `make format check
     sed -i '/default: 100/d' internal/build/config.ts
     sed -i 's/= {}/= { BUILD_LIST_LIMIT: "5" }/' test/settings.ts
+    rm -r docs
     make format docs check test`,
   );
 

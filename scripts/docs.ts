@@ -1,11 +1,12 @@
 // Writes the files that are generated from the code. With --check it writes nothing, and fails if one is stale.
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { toSources } from "../internal/config/index.ts";
 import { ServiceProvider } from "../internal/ioc/provider.ts";
 import { filledPages } from "../scaffold/fill-pages.ts"; // #if starter
 import { DOTENV_EXAMPLE, SETTINGS_PAGE } from "./generated-files.ts";
 import { plainText } from "./plain-text.ts";
 import { dotenvExample, settingsPage } from "./settings-docs.ts";
+import { writeFile } from "./undoable-writes.ts";
 
 await using provider = new ServiceProvider(toSources({}).withStandIns());
 
@@ -22,6 +23,6 @@ for (const [path, text] of files) {
     console.error(`${path} is stale. Run \`make docs\`.`);
     process.exitCode = 1;
   } else {
-    writeFileSync(path, text);
+    writeFile(path, text);
   }
 }
