@@ -1,5 +1,7 @@
 import type { Files } from "./template.ts";
 
+const SOURCE = /^internal\/.*(?<!\.test|\.testing|\.typecheck)\.ts$/;
+
 /** Says which of the settings in the starter's `.env.example` are declared by `after` and not by `before`. */
 export function describeNewSettings(dotenvExample: string, before: Files, after: Files): string {
   const settings: string[] = [];
@@ -14,5 +16,5 @@ export function describeNewSettings(dotenvExample: string, before: Files, after:
 
 function declares(files: Files, key: string): boolean {
   const declaration = new RegExp(String.raw`\(\s*"${key}"`);
-  return [...files].some(([path, text]) => /^internal\/.*config\.ts$/.test(path) && declaration.test(text));
+  return [...files].some(([path, text]) => SOURCE.test(path) && text.includes("field.") && declaration.test(text));
 }

@@ -1,9 +1,11 @@
 import { symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
+import { DOTENV_EXAMPLE } from "../scripts/generated-files.ts";
 import { tempFolder } from "../test/built-app.ts";
 import { choosePackages } from "./choose-packages.ts";
 import { leftoversIn } from "./leftovers.testing.ts";
+import { describeNewSettings } from "./new-settings.ts";
 import { DEFAULT_PACKAGES, PACKAGE_NAMES, withNeeds } from "./packages.ts";
 import { shapeProject } from "./shape-project.ts";
 import { tryShell } from "./shell.testing.ts";
@@ -43,6 +45,14 @@ describe.each([...SHAPES])("a project with %s", (_, packages) => {
     const { code, output } = await tryShell(project, script);
     expect(code, output).toBe(0);
   });
+});
+
+test("every setting is announced as new, but none that the project had", () => {
+  const example = template.get(DOTENV_EXAMPLE)!;
+  const announced = (before: Files) => describeNewSettings(example, before, template).match(/[A-Z][A-Z\d_<>]{2,}/g);
+  const keys = example.match(/(?<=^#?)[A-Z][A-Z\d_<>]*(?==)/gm)!;
+  expect(announced(new Map())).toEqual(keys);
+  expect(announced(shapeProject(template, "billing", []))).toEqual(keys.filter((key) => key !== "LOG_LEVEL"));
 });
 
 test("a project with no package keeps the recipe for a reusable group", () => {
