@@ -1,10 +1,9 @@
-import type { CurrentTenantProvider } from "../tenant/tenant-service.ts"; // #if tenant
 import type { Health } from "./health.ts";
 import type { Routes } from "./server.ts";
 
 /** Gives what the home page says. */
 export type HomeMessage =
-  | CurrentTenantProvider // #if tenant
+  | { getCurrentTenant(): Promise<{ readonly config: { readonly message: string } }> } // #if tenant
   | (() => string | Promise<string>);
 
 /** The probes, and a plain home page unless routes earlier in the list have one. */

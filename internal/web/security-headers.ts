@@ -36,7 +36,9 @@ export function addSecurityHeaders(app: FastifyInstance): void {
 
   app.decorateReply("cspNonce");
   app.decorateReply("helmet", function (options?: HelmetOptions) {
-    setHeaders(this, { ...DEFAULTS, ...this.routeOptions.config.helmet, ...options } as HelmetOptions);
+    // Spreading two of Helmet's option types into one object takes the compiler 20 seconds.
+    const ofRoute: object | undefined = this.routeOptions.config.helmet;
+    setHeaders(this, { ...DEFAULTS, ...ofRoute, ...options });
   });
   app.addHook("onRoute", (route) => {
     if (route.helmet === undefined) return;
