@@ -54,7 +54,7 @@ export function underLoad(command: Command, request: Request): Measure {
     }
     const before = await server.usage();
     const startedAt = performance.now();
-    const answers = await load(port, request, process.env.PROFILE ? 15_000 : 250, CONNECTIONS);
+    const answers = await load(port, request, process.env.PROFILE ? 15_000 : 100, CONNECTIONS);
     const perSecond = (answers * 1000) / (performance.now() - startedAt);
     return { cpuUs: ((await server.usage()).cpuUs - before.cpuUs) / answers, perSecond };
   };

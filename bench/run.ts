@@ -4,27 +4,40 @@ import { Child, SCRATCH } from "./child.ts";
 import type { Sample } from "./measures.ts";
 import { type Row, rows } from "./rows.ts";
 import { requireSavedNode, save } from "./save.ts";
-import { type Medians, outcomesOf, peersAhead, table } from "./table.ts";
+import { type Figures, outcomesOf, peersAhead, table } from "./table.ts";
 
 const { ONLY, ROUNDS, SAVE, PROFILE } = process.env;
 
-function medianOf(samples: readonly Sample[]): Sample {
-  const median = (metric: string): number => {
-    const sorted = samples.map((sample) => sample[metric]!).sort((a, b) => a - b);
-    const middle = (sorted.length - 1) / 2;
-    const value = (sorted[Math.floor(middle)]! + sorted[Math.ceil(middle)]!) / 2;
-    return Number(value.toPrecision(4));
-  };
-  return Object.fromEntries(Object.keys(samples[0]!).map((metric) => [metric, median(metric)]));
+const AVERAGES = { mean, median };
+
+function mean(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value) / values.length;
+}
+
+function median(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  const middle = (sorted.length - 1) / 2;
+  return (sorted[Math.floor(middle)]! + sorted[Math.ceil(middle)]!) / 2;
+}
+
+function summarize(samples: readonly Sample[], { warmUpRounds = 0, average = "median" }: Row): Sample {
+  const counted = samples.slice(warmUpRounds);
+  const summary: Sample = {};
+  for (const metric of Object.keys(counted[0]!)) {
+    const values = counted.map((sample) => sample[metric]!);
+    summary[metric] = Number(AVERAGES[average](values).toPrecision(4));
+  }
+  return summary;
 }
 
 /** Contenders take turns, and each round reverses their order, so that a drifting machine favours none. */
-async function measure({ contenders, rounds, warmUpRounds = 0 }: Row): Promise<Record<string, Sample>> {
+async function measure(row: Row): Promise<Record<string, Sample>> {
+  const { contenders, rounds, warmUpRounds = 0 } = row;
   const turns = Object.entries(contenders).map(([name, take]) => ({ name, take, samples: [] as Sample[] }));
   for (let round = 0; round < warmUpRounds + Number(ROUNDS || rounds); round++) {
     for (const { take, samples } of round % 2 ? turns.toReversed() : turns) samples.push(await take());
   }
-  return Object.fromEntries(turns.map(({ name, samples }) => [name, medianOf(samples.slice(warmUpRounds))]));
+  return Object.fromEntries(turns.map(({ name, samples }) => [name, summarize(samples, row)]));
 }
 
 function pick<T>(choices: Readonly<Record<string, T>>, name: string, variable: string): T {
@@ -40,15 +53,15 @@ async function main(): Promise<void> {
     for (const [name, row] of chosen) console.log(name, await pick(row.contenders, PROFILE, "PROFILE")());
     return console.log("The profiles are in bench/build/profiles.");
   }
-  const medians: Medians = {};
+  const figures: Figures = {};
   for (const [name, row] of chosen) {
     console.error(`Measuring ${name}…`);
-    medians[name] = await measure(row);
+    figures[name] = await measure(row);
     await Child.stopAll();
   }
-  const outcomes = outcomesOf(medians);
+  const outcomes = outcomesOf(figures);
   console.log(`\nNode ${process.versions.node}\n\n${table(outcomes)}\n\n${peersAhead(outcomes)}`);
-  if (SAVE === "1") save(medians);
+  if (SAVE === "1") save(figures);
 }
 
 for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));

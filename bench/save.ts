@@ -3,13 +3,13 @@ import { availableParallelism, cpus, machine, totalmem, type } from "node:os";
 import { join } from "node:path";
 import { ROOT } from "./bundle.ts";
 import { chart } from "./chart.ts";
-import { type Medians, outcomesOf, peersAhead, table } from "./table.ts";
+import { type Figures, outcomesOf, peersAhead, table } from "./table.ts";
 
 interface Run {
   readonly node: string;
   readonly hardware: string;
   readonly versions: Record<string, string>;
-  readonly medians: Medians;
+  readonly figures: Figures;
 }
 
 /** The release of Node that the image runs, and that the page reports. */
@@ -39,21 +39,21 @@ export function requireSavedNode(): void {
 }
 
 /** Replaces the measured rows in the saved results, then rewrites the page's figures and its chart from those. */
-export function save(medians: Medians): void {
+export function save(figures: Figures): void {
   const run: Run = {
     node: process.versions.node,
     hardware: describeHardware(),
     versions: Object.fromEntries(PEERS.map((name) => [name, versionOf(name)])),
-    medians: { ...readJson<Run>(RESULTS).medians, ...medians },
+    figures: { ...readJson<Run>(RESULTS).figures, ...figures },
   };
   writeFileSync(RESULTS, `${JSON.stringify(run, null, 2)}\n`);
-  writeFileSync(join(ROOT, "docs/performance.svg"), chart(outcomesOf(run.medians), run.node));
+  writeFileSync(join(ROOT, "docs/performance.svg"), chart(outcomesOf(run.figures), run.node));
   const page = readFileSync(PAGE, "utf8").replace(RESULTS_BLOCK, () => describeRun(run));
   writeFileSync(PAGE, page);
 }
 
-function describeRun({ node, hardware, versions, medians }: Run): string {
-  const outcomes = outcomesOf(medians);
+function describeRun({ node, hardware, versions, figures }: Run): string {
+  const outcomes = outcomesOf(figures);
   const peers = Object.entries(versions).map(([name, version]) => `${name} ${version}`);
   const setup = `Node ${node} on ${hardware}.\nPeers: ${peers.join(", ")}.`;
   return `\n${table(outcomes)}\n\n${setup}\n\n## Where a peer is ahead\n\n${peersAhead(outcomes)}\n\n`;

@@ -2,7 +2,7 @@ import type { Sample } from "./measures.ts";
 import { type Comparison, rows } from "./rows.ts";
 
 /** By row, then by contender. */
-export type Medians = Record<string, Record<string, Sample>>;
+export type Figures = Record<string, Record<string, Sample>>;
 
 interface Result {
   readonly name: string;
@@ -55,9 +55,9 @@ function compare(row: string, comparison: Comparison, samples: Record<string, Sa
   };
 }
 
-export function outcomesOf(medians: Medians): Outcome[] {
-  const measured = Object.entries(rows).filter(([name]) => name in medians);
-  return measured.flatMap(([name, row]) => row.comparisons.map((each) => compare(name, each, medians[name]!)));
+export function outcomesOf(figures: Figures): Outcome[] {
+  const measured = Object.entries(rows).filter(([name]) => name in figures);
+  return measured.flatMap(([name, row]) => row.comparisons.map((each) => compare(name, each, figures[name]!)));
 }
 
 /** Ours against the best of the others, with its unit: "1.9× the speed" or "0.57× the memory". */
