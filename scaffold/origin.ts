@@ -20,7 +20,8 @@ export function originAt(root: string, revision: string): Origin {
 
 /** A commit and its ancestors, each before its parents. Empty if the repository lacks it. */
 export function historyOf(root: string, revision: string): string[] {
-  return git(root, "rev-list", "--topo-order", "--end-of-options", revision, "--")?.match(/\w+/g) ?? [];
+  const listing = git(root, "rev-list", "--topo-order", "--end-of-options", revision, "--");
+  return listing?.match(/\w+/g) ?? [];
 }
 
 /** False when a date that would decide it is unknown. */

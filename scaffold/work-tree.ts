@@ -34,9 +34,12 @@ export function readProject(folder: string, wanted: readonly string[]): Map<stri
     const stats = statSync(join(folder, path), { throwIfNoEntry: false });
     if (!stats?.isFile()) continue;
     const bytes = stats.size <= MAX_FILE_BYTES ? readFileSync(join(folder, path)) : undefined;
-    if (bytes !== undefined && isUtf8(bytes) && !bytes.includes(0)) files.set(path, bytes.toString());
-    else if (wanted.includes(path))
+    const isText = bytes !== undefined && isUtf8(bytes) && !bytes.includes(0);
+    if (isText) {
+      files.set(path, bytes.toString());
+    } else if (wanted.includes(path)) {
       throw nothingChanged(`${path} cannot be merged. Save it as UTF-8 text with no NUL, under 4 MiB.`);
+    }
   }
   return files;
 }

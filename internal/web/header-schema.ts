@@ -13,8 +13,9 @@ export function lowerCaseNames(schema: TextSchema): TextSchema {
     copy.properties = Object.fromEntries(entries);
   }
   if (schema.patternProperties !== undefined) {
-    const entries = Object.entries(schema.patternProperties);
-    copy.patternProperties = Object.fromEntries(entries.map(([pattern, each]) => [lowerCasePattern(pattern), each]));
+    const written = Object.entries(schema.patternProperties);
+    const entries = written.map(([pattern, property]) => [lowerCasePattern(pattern), property]);
+    copy.patternProperties = Object.fromEntries(entries);
   }
   for (const combiner of COMBINERS) {
     const parts = schema[combiner];

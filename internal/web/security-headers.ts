@@ -10,6 +10,8 @@ export type RouteHelmetOptions = HelmetOptions & {
   readonly skipRoute?: boolean;
 };
 
+type Policy = HelmetOptions["contentSecurityPolicy"];
+
 declare module "fastify" {
   interface RouteShorthandOptions {
     /** Replaces some of Helmet's options for this route. `false` sends none of its headers. */
@@ -42,7 +44,8 @@ export function addSecurityHeaders(app: FastifyInstance): void {
   });
   app.addHook("onRoute", (route) => {
     if (route.helmet === undefined) return;
-    route.config = { ...route.config, helmet: route.helmet || { skipRoute: true } };
+    const options = route.helmet === false ? { skipRoute: true } : route.helmet;
+    route.config = { ...route.config, helmet: options };
   });
   app.addHook("onRequest", (request, reply, next) => {
     const own = request.routeOptions.config.helmet;
@@ -54,17 +57,26 @@ export function addSecurityHeaders(app: FastifyInstance): void {
 
 function setRouteHeaders(reply: FastifyReply, options: RouteHelmetOptions): void {
   if (!options.enableCSPNonces) return setHeaders(reply, options);
-  reply.cspNonce = { script: randomBytes(16).toString("hex"), style: randomBytes(16).toString("hex") };
-  if (options.contentSecurityPolicy === false) return setHeaders(reply, options);
+  reply.cspNonce = { script: createNonce(), style: createNonce() };
+  const contentSecurityPolicy = withNonces(options.contentSecurityPolicy, reply.cspNonce);
+  setHeaders(reply, { ...options, contentSecurityPolicy });
+}
 
-  const policy = options.contentSecurityPolicy === true ? {} : options.contentSecurityPolicy;
+function createNonce(): string {
+  return randomBytes(16).toString("hex");
+}
+
+function withNonces(written: Policy, nonces: FastifyReply["cspNonce"]): Policy {
+  if (written === false) return false;
+  const policy = written === true ? {} : written;
   const directives = { ...policy?.directives };
-  for (const [kind, nonce] of Object.entries(reply.cspNonce)) {
-    const name = `${kind}-src` in directives ? `${kind}-src` : `${kind}Src`;
-    const sources = directives[name];
-    directives[name] = [...(Array.isArray(sources) ? sources : []), `'nonce-${nonce}'`];
+  for (const [kind, nonce] of Object.entries(nonces)) {
+    const name = `${kind}-src` in directives ? `${kind}-src` : `${kind}Src`; // Helmet takes both spellings.
+    const given = directives[name];
+    const sources = Array.isArray(given) ? given : [];
+    directives[name] = [...sources, `'nonce-${nonce}'`];
   }
-  setHeaders(reply, { ...options, contentSecurityPolicy: { ...policy, directives } });
+  return { ...policy, directives };
 }
 
 function setHeaders(reply: FastifyReply, options: HelmetOptions): void {
